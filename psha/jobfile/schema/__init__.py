@@ -1,0 +1,52 @@
+"""Every key of a job file. The descriptions are the job reference: docs/job.md is made from them."""
+
+from psha.jobfile.schema.job import (
+    Amplification,
+    Disaggregation,
+    Grid,
+    JobFile,
+    LevelRange,
+    Numerics,
+    Point,
+    Sites,
+    SiteValues,
+    Terrain,
+)
+from psha.jobfile.schema.models import Model
+from psha.jobfile.schema.section import Section, choices_of
+from psha.jobfile.schema.sources import (
+    Exclusive,
+    Mechanism,
+    Member,
+    Rupture,
+    Scaling,
+    Source,
+    SourceBranch,
+    SourceModel,
+    SourceValues,
+)
+
+__all__ = [
+    "Amplification",
+    "Disaggregation",
+    "Exclusive",
+    "Grid",
+    "JobFile",
+    "LevelRange",
+    "Mechanism",
+    "Member",
+    "Model",
+    "Numerics",
+    "Point",
+    "Rupture",
+    "Scaling",
+    "Section",
+    "SiteValues",
+    "Sites",
+    "Source",
+    "SourceBranch",
+    "SourceModel",
+    "SourceValues",
+    "Terrain",
+    "choices_of",
+]
