@@ -12,7 +12,8 @@ from threadpoolctl import threadpool_limits
 from psha._version import __version__
 from psha.errors import InputError
 from psha.hazard.blocks import SiteBlock
-from psha.hazard.integrate import Mapper, Values, integrate
+from psha.hazard.curves import Mapper
+from psha.hazard.integrate import Values, integrate
 from psha.hazard.plan import Plan
 
 Chunks = Iterable[tuple[int, SiteBlock]]
