@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -251,13 +251,27 @@ class TabulatedRates(MagnitudeLaw):
 
 
 def characteristic(
-    mean: float, sigma: float, recurrence_years: float, cut_sigmas: float = 1.0, bin_width: float = 0.1
+    mean: float,
+    sigma: float,
+    recurrence_years: float,
+    cut_sigmas: float = 1.0,
+    bin_width: float = 0.1,
+    bins_from: Literal["magnitude", "cut"] = "magnitude",
 ) -> TabulatedRates:
-    """Peruzza et al. (2017): Gaussian bins about `mean`, which release its moment once per recurrence."""
+    """Peruzza et al. (2017): Gaussian bins about `mean`, which release its moment once per recurrence.
+
+    One bin lies on `mean`, so their number is odd. With `bins_from="cut"` the first lies on the lower cut
+    instead, as in the authors' own models, and their number may be even.
+    """
     require(min(sigma, recurrence_years, cut_sigmas) > 0, "sigma, recurrence and cut must be positive.")
     require(bin_width >= 0.001, "bin_width must be at least 0.001.")
-    check_magnitude_range(mean - cut_sigmas * sigma, mean + cut_sigmas * sigma)
-    each_side = int(cut_sigmas * sigma / bin_width + 1e-9)
-    offsets = bin_width * np.arange(-each_side, each_side + 1)
+    require(bins_from in ("magnitude", "cut"), f"bins_from is 'magnitude' or 'cut', not {bins_from!r}.")
+    reach = cut_sigmas * sigma
+    check_magnitude_range(mean - reach, mean + reach)
+    if bins_from == "cut":
+        offsets = bin_width * np.arange(int(2 * reach / bin_width + 1e-9) + 1) - reach
+    else:
+        each_side = int(reach / bin_width + 1e-9)
+        offsets = bin_width * np.arange(-each_side, each_side + 1)
     shape = TabulatedRates((mean + offsets).round(9).tolist(), np.exp(-0.5 * (offsets / sigma) ** 2).tolist())
     return shape.scaled(float(seismic_moment_nm(mean)) / recurrence_years / shape.moment_rate_nm)
