@@ -7,13 +7,7 @@ from psha.errors import InputError
 
 DAYS_PER_YEAR = 365.25
 
-_PER_YEAR = {
-    "year": 1.0,
-    "month": 12.0,
-    "week": DAYS_PER_YEAR / 7,
-    "day": DAYS_PER_YEAR,
-    "hour": 24 * DAYS_PER_YEAR,
-}
+_PER_YEAR = {"year": 1.0, "month": 12.0, "day": DAYS_PER_YEAR, "hour": 24 * DAYS_PER_YEAR}
 # No "m", which could be months or minutes.
 _SHORT_UNITS = {"y": "year", "yr": "year", "mo": "month", "w": "week", "wk": "week", "d": "day", "h": "hour"}
 _DURATION = re.compile(r"((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)[\s-]*([a-z]*)", re.ASCII)
@@ -24,9 +18,12 @@ def parse_duration(given: str | float) -> float:
     if not isinstance(given, str):
         return float(given)
     if match := _DURATION.fullmatch(given.strip().lower()):
-        unit = match[2].removesuffix("s") if match[2] else "year"
-        if per_year := _PER_YEAR.get(_SHORT_UNITS.get(unit, unit)):
-            return float(match[1]) / per_year
+        count, unit = float(match[1]), match[2].removesuffix("s") if match[2] else "year"
+        unit = _SHORT_UNITS.get(unit, unit)
+        if unit == "week":  # by way of days, so that 1 week is 7 days to the last bit
+            count, unit = 7 * count, "day"
+        if unit in _PER_YEAR:
+            return count / _PER_YEAR[unit]
     raise InputError(
         f'{given[:60]!r} is not a duration. Write a number of years, or one such as "7 days", "2 weeks" '
         'or "3 months".'
@@ -38,6 +35,12 @@ def duration_text(years: float) -> str:
     count, unit = _count_and_unit(years)
     number = f"{count:,g}"
     return f"{number} {unit}{'s' * (number != '1')}"
+
+
+def duration_for_file(years: float) -> str:
+    """Such as "50y", "0.25y", "1mo" or "7d": in years wherever a short number says it exactly."""
+    count, unit = (years, "year") if float(f"{years:g}") == years else _count_and_unit(years)
+    return f"{count:g}{'mo' if unit == 'month' else unit[0]}"
 
 
 def _count_and_unit(years: float) -> tuple[float, str]:

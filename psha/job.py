@@ -10,6 +10,7 @@ import numpy as np
 
 from psha import limits
 from psha.arrays import Array
+from psha.durations import parse_duration
 from psha.errors import InputError, located, require, suggestion
 from psha.geo.amplification import Amplification
 from psha.geo.sites import Sites
@@ -160,7 +161,7 @@ class Job:
     vertical: "GroundMotion | None" = None
     imts: Sequence[str] = ("PGA",)
     levels: Levels = ()  # 40 log-spaced levels for a measure that has none
-    investigation_times: Sequence[float] = (50.0,)
+    investigation_times: Sequence[float] = (50.0,)  # years; text such as "7 days" is converted
     return_periods: Sequence[float] = ()
     poes: Sequence[float] = ()
     quantiles: Sequence[float] = ()
@@ -183,6 +184,10 @@ class Job:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "imts", tuple(dict.fromkeys(map(parse_imt, self.imts))))
+        if any(isinstance(time, str) for time in self.investigation_times):
+            object.__setattr__(
+                self, "investigation_times", tuple(map(parse_duration, self.investigation_times))
+            )
         require(self.imts, "imts: name at least one intensity measure.")
         require(self.components, "there is no ground-motion model.")
         require(self.groups, "there are no sources.")

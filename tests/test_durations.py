@@ -1,6 +1,9 @@
+import numpy as np
+import pandas
 import pytest
 
-from psha.durations import duration_text, parse_duration
+import psha
+from psha.durations import duration_for_file, duration_text, parse_duration
 from psha.errors import InputError
 
 
@@ -31,3 +34,39 @@ def test_durations_are_read_as_years_and_worded(given, years, text):
 def test_unclear_durations_are_refused(given):
     with pytest.raises(InputError, match="not a duration"):
         parse_duration(given)
+
+
+WEEK = [
+    "--example",
+    "minimal",
+    "--set",
+    'investigation_times=["1 week", "1 month", 50]',
+    "--set",
+    "poes=0.001",
+]
+
+
+def test_a_week_reads_naturally_and_its_columns_stay_in_years(cli, tmp_path):
+    outcome = cli("run", *WEEK, "-o", tmp_path)
+    assert "0.1% in 7 days" in outcome.out
+    assert "0.1% in 1 month" in outcome.out
+    for name in "curves.csv", "uhs.csv":
+        table = pandas.read_csv(tmp_path / name)
+        assert table.columns[-1] == "exposure"
+        years = table.groupby("exposure").investigation_time.first().to_dict()
+        assert years == pytest.approx({"7 days": 7 / 365.25, "1 month": 1 / 12, "50 years": 50})
+    curve = psha.open_result(tmp_path).curve(investigation_time="7 days")
+    assert curve.poe == pytest.approx(-np.expm1(-curve.annual_rate * 7 / 365.25))
+
+
+@pytest.mark.parametrize(
+    ("times", "message"),
+    [('["3 m"]', "investigation_times.1: '3 m' is not a duration"), ('["7 days", "1 week"]', "is repeated")],
+)
+def test_bad_times_in_a_job(cli, times, message):
+    assert message in cli("check", "--example", "minimal", "--set", f"investigation_times={times}").err
+
+
+def test_file_names_keep_years_where_those_are_exact():
+    times = 50, 0.25, "1 month", "2 weeks"
+    assert [duration_for_file(parse_duration(time)) for time in times] == ["50y", "0.25y", "1mo", "14d"]

@@ -29,16 +29,34 @@ _COMPONENTS: tuple[Component, ...] = ("horizontal", "vertical")
 
 
 def load_job(path: Path, overrides: Mapping[str, Any], dem: Path | None) -> Job:
+    entries, context = read_entries(path, overrides, dem)
+    if entries.scenario:
+        require(
+            entries.sources or entries.exclusive or entries.source_models,
+            f"{path}: has a [scenario] and no [[sources]]. Run it with `psha scenario`.",
+        )
+        context.warnings.append("[scenario] plays no part in the hazard. `psha scenario` computes it.")
+    return build_job(entries, context)
+
+
+def read_entries(
+    path: Path, overrides: Mapping[str, Any], dem: Path | None
+) -> tuple[schema.JobFile, Context]:
+    """The file's checked keys, with its terrain opened."""
     document = read_toml(path)
     with located(path):
         apply_overrides(document, overrides)
         entries = validated(schema.JobFile, document)
         typed = [str(value).strip("'\"") for value in overrides.values()]
         context = Context(path.parent, typed, entries.start_year, files=[path])
-        with collecting(context.warnings):
-            with located("terrain"):
-                context.terrain = _terrain(entries.terrain, dem, overrides, context)
-            return _job(entries, context)
+        with collecting(context.warnings), located("terrain"):
+            context.terrain = _terrain(entries.terrain, dem, overrides, context)
+    return entries, context
+
+
+def build_job(entries: schema.JobFile, context: Context) -> Job:
+    with located(context.files[0]), collecting(context.warnings):
+        return _job(entries, context)
 
 
 def _terrain(entry: schema.Terrain, dem: Path | None, overrides: Mapping[str, Any], context: Context) -> Any:

@@ -92,6 +92,8 @@ def validated(section: type[S], document: Mapping[str, Any]) -> S:
         raise InputError(f"unknown key '{path}'. {_misplaced(str(error['loc'][-1]), holder)}")
     if error["type"] == "missing":
         raise InputError(f"the key '{path}' is missing.")
+    if error["type"] == "value_error":
+        raise InputError(f"{path}: {error['ctx']['error']}")
     wanted = (
         e["msg"].removeprefix("Input should be ").replace("valid ", "") for e, at, _ in errors if at == path
     )

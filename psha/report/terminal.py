@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from psha.durations import duration_text
 from psha.formats.angles import compass_point
 from psha.geo.sites import Sites
 from psha.hazard.plan import Plan
 from psha.imt import period_of, unit_of
 from psha.job import Job, SourceTree, Target
+from psha.results.maps import is_return_period
 from psha.results.result import Result
 from psha.seismicity.sources import FaultSource, Source
 from psha.seismicity.surface import FaultSurface
@@ -70,8 +72,19 @@ def progress_display() -> Iterator[Callable[[int, int], None]]:
         yield show
 
 
+def _time(years: float) -> str:
+    return duration_text(years) if years % 1 else f"{years:g} yr"
+
+
+def _return_period(years: float) -> str:
+    return f"{years:.0f} yr" if years >= 10 else f"{years:.3g} yr" if years >= 1 else duration_text(years)
+
+
 def _target(target: Target) -> str:
-    return f"{target.return_period:.0f} yr ({100 * target.poe:.3g}% in {target.investigation_time:g} yr)"
+    chance = f"{100 * target.poe:.3g}% in {_time(target.investigation_time)}"
+    if target.investigation_time < 1 and not is_return_period(target):
+        return chance  # a rate that holds for a week has no return period worth the name
+    return f"{_return_period(target.return_period)} ({chance})"
 
 
 def _number(value: Any) -> str:
@@ -125,10 +138,11 @@ def _disaggregation_rows(result: Result) -> Iterator[list[str]]:
     parts = result.disaggregation
     assert parts
     for case in list(np.ndindex((1, *parts.level.shape[1:])))[:_MOST_SITES]:
+        short = [target for target in result.targets[case[3] :][:1] if target.investigation_time < 1]
         for mode in parts.modes(case, 1):  # type: ignore[arg-type]
             yield [
                 f"{result.components[case[1]]} {parts.imts[case[2]]}",
-                f"{parts.return_period[case]:.0f} yr",
+                _target(short[0]) if short else _return_period(parts.return_period[case]),
                 f"M {parts.mean_magnitude[case]:.2f}, {parts.mean_distance_km[case]:.1f} km",
                 "M {:.2f}-{:.2f}, {:.3g}-{:.3g} km ({:.0%})".format(
                     *mode.magnitude, *mode.distance_km, mode.fraction
@@ -146,7 +160,7 @@ def show_result(result: Result, folder: Path) -> None:
         names = (f"{result.imts[measure]} {unit_of(result.imts[measure])}" for measure in measures)
         _table(["site", "target", "mean", *names], list(_level_rows(result, measures)))
     else:
-        poe = f"poe in {result.investigation_times[0]:g} yr"
+        poe = f"poe in {_time(result.investigation_times[0])}"
         _table(["site", "measure", "level", "annual rate", poe], list(_curve_rows(result)))
     if result.disaggregation:
         distance = result.disaggregation.distance.capitalize()
@@ -201,7 +215,7 @@ def show_job(job: Job, sites: Sites, plan: Plan, info: dict[str, Any]) -> None:
     # Every fault is listed, since the side it dips to is easily got wrong.
     shown = [row for number, row in enumerate(rows) if number < _MOST_SOURCES or row[-1]]
     more = [[f"and {len(rows) - len(shown):,} more", *[""] * 6]] if len(rows) > len(shown) else []
-    chance = f"chance in {job.investigation_times[0]:g} yr"
+    chance = f"chance in {_time(job.investigation_times[0])}"
     dips = "dips" if any(row[-1] for row in rows) else ""
     _table(["source", "kind", "group", "magnitudes", "annual rate", chance, dips], shown + more)
     heights, speeds = (

@@ -1,20 +1,23 @@
 """A grid's hazard maps as GeoTIFF rasters and GeoJSON contours."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from psha.arrays import Array
+from psha.durations import duration_for_file, duration_text
 from psha.formats.output import atomic_path, safe_name
 from psha.geo.sites import Grid
 from psha.imt import INTENSITY, unit_of
 from psha.job import Target
 from psha.results.contours import contour_lines
 from psha.results.result import Result
+
+_DIGITS_OF_A_COMPUTED_NUMBER = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +33,12 @@ class Layer:
     unit: str
     quantity: str = "level"  # or "mean_magnitude", "mean_distance"
     level: float | None = None
+    tags: Mapping[str, Any] = field(default_factory=dict)  # further metadata of its files
 
 
 def is_return_period(target: Target) -> bool:
     """Whether the target was asked for as a return period rather than as a probability."""
-    return _digits(target.return_period) <= _digits(target.poe)
+    return min(_digits(target.return_period), _DIGITS_OF_A_COMPUTED_NUMBER) <= _digits(target.poe)
 
 
 def _digits(number: float) -> int:
@@ -85,11 +89,15 @@ def _plain(imt: str) -> str:
 def _when(target: Target) -> str:
     if is_return_period(target):
         return f"{target.return_period:g}y"
-    return f"{100 * target.poe:g}pct_in_{target.investigation_time:g}y"
+    return f"{100 * target.poe:g}pct_in_{duration_for_file(target.investigation_time)}"
 
 
 def map_paths(folder: str | Path, layers: Sequence[Layer]) -> list[Path]:
-    return [Path(folder, "maps", each.stem + suffix) for each in layers for suffix in (".tif", ".geojson")]
+    return [path for layer in layers for path in _files_of(Path(folder, "maps", layer.stem))]
+
+
+def _files_of(stem: Path) -> list[Path]:
+    return [stem.with_name(stem.name + suffix) for suffix in (".tif", ".geojson")]
 
 
 def write_maps(result: Result, folder: str | Path, layers: Sequence[Layer] | None = None) -> list[Path]:
@@ -98,12 +106,17 @@ def write_maps(result: Result, folder: str | Path, layers: Sequence[Layer] | Non
     if grid is None:
         return []
     for layer in layers:
-        image, tags = grid.image(layer.values), _tags(result, layer)
-        for path, encode in zip(map_paths(folder, [layer]), (_geotiff, _geojson), strict=True):
-            content = encode(grid, image, tags)
-            with atomic_path(path) as temporary:
-                temporary.write_bytes(content)
+        write_map(grid, layer.values, Path(folder, "maps", layer.stem), _tags(result, layer))
     return map_paths(folder, layers)
+
+
+def write_map(grid: Grid, values: Array, stem: Path, tags: dict[str, Any]) -> None:
+    """Write one value per site as `stem`.tif and `stem`.geojson. `tags` hold at least "imt" and "units"."""
+    image = grid.image(values)
+    for path, encode in zip(_files_of(stem), (_geotiff, _geojson), strict=True):
+        content = encode(grid, image, tags)
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(content)
 
 
 def _tags(result: Result, layer: Layer) -> dict[str, Any]:
@@ -117,13 +130,15 @@ def _tags(result: Result, layer: Layer) -> dict[str, Any]:
     if layer.target:
         names = "investigation_time", "poe", "return_period"
         tags |= {name: float(getattr(layer.target, name)) for name in names}
+        if layer.target.investigation_time % 1:
+            tags["exposure"] = duration_text(layer.target.investigation_time)
     else:
         tags["exceeded_level"] = layer.level
     tags["truncation"] = result.info.get("truncation", "")
     tags["stand_ins"] = " | ".join(result.info.get("stand_ins", ())) or "none"
     if result.disaggregation and layer.quantity != "level":
         tags |= {"quantity": layer.quantity, "distance": result.disaggregation.distance}
-    return tags
+    return tags | dict(layer.tags)
 
 
 def _geotiff(grid: Grid, image: Array, tags: dict[str, Any]) -> bytes:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from psha.arrays import Array
+from psha.durations import duration_text, parse_duration
 from psha.errors import InputError, require, suggestion
 from psha.imt import parse_imt, period_of
 from psha.results import frames
@@ -52,11 +53,11 @@ class Result(HazardArrays):
         *,
         component: str | None = None,
         statistic: str = "mean",
-        investigation_time: float | None = None,
+        investigation_time: float | str | None = None,
     ) -> Curve:
         """One hazard curve. Component and investigation time default to the first."""
-        years = self.investigation_times[0] if investigation_time is None else investigation_time
-        time = _position(f"{years:g}", [f"{t:g}" for t in self.investigation_times], "investigation time")
+        time = 0 if investigation_time is None else self._time(parse_duration(investigation_time))
+        years = self.investigation_times[time]
         measure = _position(parse_imt(imt), self.imts, "measure")
         used = np.isfinite(self.levels[measure])
         rates = self.annual_rate[self._site(site), *self._branch(component, statistic), time, measure][used]
@@ -104,6 +105,16 @@ class Result(HazardArrays):
     def _site(self, site: int | str) -> int:
         return _position(site, list(self.sites.names or ()), "site") if isinstance(site, str) else site
 
+    def _time(self, years: float) -> int:
+        times = self.investigation_times
+        nearest = min(times, key=lambda each: abs(each - years))
+        require(
+            math.isclose(nearest, years, rel_tol=1e-5),
+            f"the result has no investigation time of {duration_text(years)}; "
+            f"it has {', '.join(map(duration_text, times))}.",
+        )
+        return times.index(nearest)
+
     def _branch(self, component: str | None, statistic: str) -> tuple[int, int]:
         return (
             _position(component or self.components[0], self.components, "component"),
@@ -117,7 +128,7 @@ class Result(HazardArrays):
             return 0
         periods = [target.return_period for target in self.targets]
         nearest = min(periods, key=lambda years: abs(years - return_period))
-        if not math.isclose(nearest, return_period, rel_tol=0.005, abs_tol=0.5):
+        if not math.isclose(nearest, return_period, rel_tol=0.005, abs_tol=0.5 * (return_period >= 1)):
             listed = ", ".join(f"{years:.5g}" for years in periods)
             raise InputError(f"the result has no return period {return_period:g}; it has {listed}.")
         return periods.index(nearest)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from psha.arrays import Array
+from psha.durations import duration_text
 from psha.errors import InputError, require, suggestion
 from psha.formats.output import Block
 from psha.imt import period_of
@@ -40,6 +41,13 @@ def _by_period(result: HazardArrays, axis: int, axes: int) -> tuple[Array, dict[
     return order, {"imt": _along(axis, axes, imts), "period_s": _along(axis, axes, periods_s[order])}
 
 
+def _exposure(result: HazardArrays, axis: int, axes: int, times: Sequence[float]) -> dict[str, Array]:
+    """A column that words the times, unless the result's are all whole years: 0.01916496 is "7 days"."""
+    if not any(years % 1 for years in result.investigation_times):
+        return {}
+    return {"exposure": _along(axis, axes, [duration_text(years) for years in times])}
+
+
 def _curves(result: HazardArrays, which: slice) -> Block:
     """Axes: site, component, measure, statistic, time, level."""
     rates = np.moveaxis(np.asarray(result.annual_rate[which], float), 4, 2)
@@ -53,6 +61,7 @@ def _curves(result: HazardArrays, which: slice) -> Block:
         "level": result.levels[None, None, :, None, None],
         "annual_rate": rates,
         "poe": -np.expm1(-rates * years),
+        **_exposure(result, 4, 6, result.investigation_times),
     }
     return Block(columns, ~np.isnan(rates))
 
@@ -80,6 +89,7 @@ def _uhs(result: HazardArrays, which: slice) -> Block:
         "level": levels,
         "flag": flags,
         "elevation_m": _along(0, 5, result.sites.elevation_m[which]),
+        **_exposure(result, 3, 5, [target.investigation_time for target in result.targets]),
     }
     return Block(columns, ~np.isnan(chance))
 

@@ -131,7 +131,7 @@ class Calculation:
             uhs=values["uhs"],
             ceiling_rate=values["ceiling_rate"],
             disaggregation=self._disaggregation(values),
-            relief_m=self._relief_m(),
+            relief_m=self.relief_m(),
             info=self.info,
         )
 
@@ -148,7 +148,7 @@ class Calculation:
             **{name: values[name] for name in DISAGGREGATION_VALUES},
         )
 
-    def _relief_m(self) -> Array | None:
+    def relief_m(self) -> Array | None:
         if not (self.sites.grid and self.job.terrain):
             return None
         west, south, east, north = self.sites.grid.bounds

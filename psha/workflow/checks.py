@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from psha.arrays import Array
+from psha.durations import duration_text
 from psha.errors import InputError, require
 from psha.geo.sites import PROPERTIES, Sites
 from psha.geo.sphere import EARTH_RADIUS_KM, to_cartesian_km
@@ -156,7 +157,7 @@ def result_warnings(job: Job, result: Result) -> Iterator[str]:
             years = target.investigation_time
             highest = -np.expm1(-ceiling[short, result.investigation_times.index(years)].max() * years)
             yield (
-                f"{target.poe:.3g} in {years:g} years is unreachable at {len(short):,} of "
+                f"{target.poe:.3g} in {duration_text(years)} is unreachable at {len(short):,} of "
                 f"{len(sites):,} sites: the chance of any earthquake within reach is at most {highest:.3g} "
                 "there. Those values are empty."
             )

@@ -119,7 +119,7 @@ def _files_to_come(job: Job, site_count: int) -> Iterator[str]:
         yield from ["plots/disaggregation_site*al*.png"] * bool(job.disaggregation)
     for component in job.components if job.sites.grid else ():
         means = [f"mean_{name}_{component}_*" for name in ("magnitude", "distance") if job.disaggregation]
-        for stem in f"{component}_*_*_*[0-9]y", *means:
+        for stem in f"{component}_*_*_*[0-9]y", f"{component}_*_*pct_in_*[dho]", *means:
             yield from (f"maps/{stem}.tif", f"maps/{stem}.geojson", f"plots/map_{stem}.png")
 
 

@@ -13,6 +13,7 @@ from psha.jobfile.schema.job import (
     Terrain,
 )
 from psha.jobfile.schema.models import Model
+from psha.jobfile.schema.scenario import Observations, Scenario, ScenarioMode
 from psha.jobfile.schema.section import Section, choices_of
 from psha.jobfile.schema.sources import (
     Exclusive,
@@ -37,9 +38,12 @@ __all__ = [
     "Member",
     "Model",
     "Numerics",
+    "Observations",
     "Point",
     "Rupture",
     "Scaling",
+    "Scenario",
+    "ScenarioMode",
     "Section",
     "SiteValues",
     "Sites",

@@ -3,7 +3,8 @@
 from typing import Literal
 
 from psha.jobfile.schema.models import Model
-from psha.jobfile.schema.section import Ec8Class, OneOrMore, Section, key
+from psha.jobfile.schema.scenario import Scenario
+from psha.jobfile.schema.section import Duration, Ec8Class, OneOrMore, Section, key
 from psha.jobfile.schema.sources import Exclusive, Source, SourceModel
 
 
@@ -134,7 +135,9 @@ class JobFile(Section):
         "Levels of the curves, in g (PGV cm/s, PGD cm). 40 from 0.0001 to 5 g if absent.", []
     )
     levels_by_imt: dict[str, OneOrMore[float] | LevelRange] = key("Other levels for some measures.", {})
-    investigation_times: OneOrMore[float] = key("Exposure times in years.", [50.0])
+    investigation_times: OneOrMore[Duration] = key(
+        'Exposure times: years, or such as `"7 days"`, `"2 weeks"` or `"3 months"`.', [50.0]
+    )
     return_periods: OneOrMore[float] = key("Years. Solved in the first investigation time.", [])
     poes: OneOrMore[float] = key(
         "Probabilities of exceedance, 0 to 1. Solved in every investigation time.", []
@@ -167,4 +170,5 @@ class JobFile(Section):
         "Factors on horizontal motion, on top of the model's site term."
     )
     disaggregation: Disaggregation | None = key("Disaggregate the mean hazard at every target.")
+    scenario: Scenario | None = key("One earthquake, for `psha scenario`.")
     numerics: Numerics = key("Rarely needed.", Numerics())
