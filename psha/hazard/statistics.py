@@ -12,6 +12,7 @@ from psha.arrays import Array
 from psha.gmm.base import GroundMotionModel
 from psha.hazard import tree
 from psha.job import Job
+from psha.seismicity.counted import CountedSource
 from psha.seismicity.sources import Source
 
 _VALUES_AT_ONCE = 1 << 21
@@ -40,6 +41,8 @@ class _Paths:
 
 def _identity(source: Source) -> object:
     """Equal for sources that differ only in occurrence, which merely scales the rates."""
+    if isinstance(source, CountedSource):
+        return source.name, source.counts, *((type(part), _identity(part)) for part in source.parts)
     values = (getattr(source, field.name) for field in fields(source) if field.name != "occurrence")
     return tuple(id(value) if isinstance(value, np.ndarray | list) else value for value in values)
 

@@ -17,7 +17,17 @@ from psha.jobfile.schema import SourceValues
 from psha.jobfile.validation import validated
 
 _TEXT_KEYS = ("name", "group", "stand_in")
-_WORD_KEYS = ("top_km", "style", "rupture", "scaling", "law", "occurrence", "floating", "dip_direction")
+_WORD_KEYS = (
+    "top_km",
+    "style",
+    "rupture",
+    "scaling",
+    "law",
+    "occurrence",
+    "floating",
+    "dip_direction",
+    "bins_from",
+)
 _ALIASES = {
     "name": "nome nombre zone zona id",
     "group": "tectonic_region tectonic_region_type trt",

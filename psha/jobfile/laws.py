@@ -1,4 +1,4 @@
-"""A source's magnitude law and occurrence, from its keys."""
+"""A source's magnitude law, from its keys."""
 
 from psha.errors import require
 from psha.jobfile.source_keys import SourceKeys
@@ -12,17 +12,22 @@ from psha.seismicity.magnitudes import (
     YoungsCoppersmith,
     characteristic,
 )
-from psha.seismicity.occurrence import BPT
 
 _RATE_KEYS = "rate", "recurrence_years", "slip_mm_yr"
 
 
-def magnitude_law(keys: SourceKeys, fault_area_km2: float | None = None) -> MagnitudeLaw:
+def magnitude_law(
+    keys: SourceKeys, fault_area_km2: float | None = None, default_rate: float | None = None
+) -> MagnitudeLaw:
     law = keys.get("law") or ("table" if keys.which("rates") else "gutenberg-richter")
     if law == "table":
         return TabulatedRates(keys.need("magnitudes"), keys.need("rates"))
     rate_keys = ("lambda0", "a", *_RATE_KEYS) if law == "gutenberg-richter" else _RATE_KEYS
-    given, value = keys.which(*rate_keys), keys.need(*rate_keys)
+    given = keys.which(*rate_keys)
+    if given is None and default_rate is not None:
+        given, value = "rate", default_rate
+    else:
+        value = keys.need(*rate_keys)
     if given == "a":
         return GutenbergRichter(
             value, b_value(keys), keys.need("mmin", "m0"), keys.need("mmax"), _spread(keys)
@@ -58,18 +63,6 @@ def _shape(law: str, keys: SourceKeys) -> MagnitudeLaw:
         return TabulatedRates([mean], [1.0])
     sigma, cut = keys.need("sigma"), keys.get("cut_sigmas", 1.0)
     if law == "characteristic":
-        return characteristic(mean, sigma, 1.0, cut, keys.get("bin_width", 0.1))
+        width, bins_from = keys.get("bin_width", 0.1), keys.get("bins_from", "magnitude")
+        return characteristic(mean, sigma, 1.0, cut, width, bins_from)
     return Gaussian(mean, sigma, keys.get("mmin", mean - cut * sigma), keys.get("mmax", mean + cut * sigma))
-
-
-def occurrence(keys: SourceKeys, start_year: float | None) -> BPT | None:
-    if keys.get("occurrence", "poisson") == "poisson":
-        if keys.which("occurrence"):  # Poisson was chosen, and is no default
-            keys.set_aside("aperiodicity", "elapsed_years", "last_event")
-        return None
-    elapsed_years = keys.need("elapsed_years", "last_event")
-    if keys.which("elapsed_years", "last_event") == "last_event":
-        require(start_year is not None, "last_event needs start_year at the top of the job.")
-        elapsed_years = (start_year or 0) - elapsed_years
-        require(elapsed_years >= 0, "last_event is after the job's start_year.")
-    return BPT(keys.need("aperiodicity"), elapsed_years)

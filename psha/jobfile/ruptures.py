@@ -17,12 +17,14 @@ def listed_source(keys: SourceKeys, name: str, context: Context) -> Source:
     for number, entry in enumerate(entries, 1):
         with located(f"ruptures.{number}"):
             ruptures.append(_rupture(entry, context))
+    span_years = keys.need("span_years")
+    require(not isinstance(span_years, list), "the span_years of ruptures is one time.")
     source = NonParametricSource(
         name=name,
         group=keys.get("group", DEFAULT_GROUP),
         stand_in=keys.get("stand_in"),
         ruptures=ruptures,
-        span_years=keys.need("span_years"),
+        span_years=span_years,
     )
     weights = [entry.weight for entry in entries if entry.weight is not None]
     if not weights:

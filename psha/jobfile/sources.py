@@ -16,11 +16,14 @@ from psha.jobfile import laws, schema
 from psha.jobfile.context import Context
 from psha.jobfile.faults import dip_azimuth_deg, read_rake_deg, read_surface
 from psha.jobfile.grids import grid_parts
+from psha.jobfile.occurrence import read_occurrence, with_counts
 from psha.jobfile.ruptures import listed_source
 from psha.jobfile.source_files import features_of
 from psha.jobfile.source_keys import SourceKeys, account_for_attributes, check_columns
 from psha.seismicity import sources as model
 from psha.seismicity.compound import ExclusiveSource
+from psha.seismicity.counts import CountLaw, ListedProbabilities
+from psha.seismicity.occurrence import BPT
 from psha.seismicity.outline import as_outline
 from psha.seismicity.scaling import Disc, Rectangle, Scaling
 from psha.weights import Alternatives, Branch
@@ -87,14 +90,20 @@ def _with_branches(
             parts = [(SourceKeys(entry, attributes, branch), geometry)]
         name, sources = parts[0][0].get("name", default_name), []
         for number, (keys, geometry) in enumerate(parts, 1):
-            source = _source(entry, keys, geometry, f"{name}, part {number}" if parts[1:] else name, context)
+            own_name = f"{name}, part {number}" if parts[1:] else name
+            if entry.type == "non-parametric":
+                occurrence, source = None, listed_source(keys, own_name, context)
+            else:
+                occurrence = read_occurrence(keys, context.start_year)
+                source = _source(entry, keys, geometry, own_name, occurrence, context)
             keys.which("name")
             keys.refuse_unused()
             if (depth_km := source.extent.corners[:, 2].min()) >= _SUSPECT_DEPTH_KM:
                 announce(f"Source '{source.name}' is {depth_km:g} km deep. Is its depth in metres?")
             all_keys.append(keys)
-            sources.append(source)
-        return name, sources if parts[1:] else sources[0]
+            sources.append((source, occurrence))
+        whole = with_counts(name, sources)
+        return name, whole if whole[1:] else whole[0]
 
     with located(feature.place) if feature else nullcontext():
         branches = [build(branch) for branch in entry.branches] or [build(None)]
@@ -109,23 +118,27 @@ def _with_branches(
 
 
 def _source(
-    entry: schema.Source, keys: SourceKeys, geometry: Any, name: str, context: Context
+    entry: schema.Source,
+    keys: SourceKeys,
+    geometry: Any,
+    name: str,
+    occurrence: BPT | CountLaw | None,
+    context: Context,
 ) -> model.Source:
     """`geometry` is a feature's shape, a grid's points, or None if the keys give it."""
-    if entry.type == "non-parametric":
-        return listed_source(keys, name, context)
+    listed_rate = occurrence.annual_rate(0) if isinstance(occurrence, ListedProbabilities) else None
     common = {
         "name": name,
         "group": keys.get("group", model.DEFAULT_GROUP),
         "stand_in": keys.get("stand_in"),
-        "occurrence": laws.occurrence(keys, context.start_year),
+        "occurrence": occurrence if isinstance(occurrence, BPT) else None,
     }
     if entry.type == "fault":
         surface = read_surface(keys, geometry, context)
         options = {
             key: keys.get(key) for key in ("aspect_ratio", "floating", "hypocentres") if keys.which(key)
         }
-        law = laws.magnitude_law(keys, surface.area_km2)
+        law = laws.magnitude_law(keys, surface.area_km2, listed_rate)
         return model.FaultSource(
             **common,
             **options,
@@ -138,7 +151,7 @@ def _source(
     if entry.type == "grid":
         with located(entry.file):
             return model.GriddedSource(**common, **geometry)
-    common |= {"magnitudes": laws.magnitude_law(keys), "depth_km": keys.need("depth_km")}
+    common |= {"magnitudes": laws.magnitude_law(keys, None, listed_rate), "depth_km": keys.need("depth_km")}
     if entry.type == "area":
         return model.AreaSource(**common, outline=_outline(keys) if geometry is None else geometry)
     if geometry is None:

@@ -10,7 +10,8 @@ import numpy as np
 from psha.arrays import Array
 from psha.errors import located, require
 from psha.geo.sphere import check_lon_lat
-from psha.seismicity.counts import CountLaw, ListedCounts, exclusive_hazards, ratio
+from psha.seismicity import counts
+from psha.seismicity.counts import exclusive_hazards, ratio
 from psha.seismicity.magnitudes import TabulatedRates
 from psha.seismicity.sources import Extent, FaultSource, Source
 from psha.seismicity.surface import FaultSurface, check_depths
@@ -34,6 +35,10 @@ class CompoundSource(Source):
 
     def check_exposure(self, years: float) -> None:
         raise NotImplementedError
+
+    def largest_factor(self, times: Sequence[float]) -> float:
+        """The most by which its rare hazard exceeds its parts' rates, in any of the exposure times."""
+        return 1.0
 
     def probability(self, years: float) -> float:
         rates = np.array([part.total_rate for part in self.parts])
@@ -62,14 +67,7 @@ class Rupture:
     hypocentre: Sequence[float] | None = None  # lon, lat, depth_km
 
     def __post_init__(self) -> None:
-        given = [float(each) for each in self.probabilities]
-        require(len(given) >= 2, "give the probabilities of 0 events, of 1, and of any more.")
-        require(all(0 <= each <= 1 for each in given), "probabilities must be between 0 and 1.")
-        require(
-            abs(sum(given) - 1) <= 1.001e-3,
-            f"the probabilities of 0, 1, 2... events sum to {sum(given):g}, not 1.",
-        )
-        object.__setattr__(self, "probabilities", normalised(given))
+        object.__setattr__(self, "probabilities", counts.checked_probabilities(self.probabilities))
         if self.hypocentre is not None:
             require(len(self.hypocentre) == 3, "a hypocentre is [lon, lat, depth_km].")
             check_lon_lat(*self.hypocentre[:2])
@@ -101,7 +99,7 @@ class NonParametricSource(CompoundSource):
         super()._check()
         self._set("ruptures", tuple(self.ruptures))
         require(self.ruptures, "there are no ruptures.")
-        require(1e-6 <= self.span_years <= 1e9, "span_years must be positive, and at most 1e9.")
+        counts.check_span(self.span_years)
         _ = self.parts  # making them checks their magnitudes and rakes
 
     @cached_property
@@ -122,27 +120,28 @@ class NonParametricSource(CompoundSource):
 
     @cached_property
     def _mean_rates(self) -> Array:
-        counts = [sum(n * chance for n, chance in enumerate(each.probabilities)) for each in self.ruptures]
-        return np.array(counts) / self.span_years
+        return self._more_than.sum(axis=0) / self.span_years
 
     @cached_property
-    def _counts(self) -> CountLaw:
-        return ListedCounts([rupture.probabilities for rupture in self.ruptures])
+    def _more_than(self) -> Array:
+        """[k, rupture]: the chance that it occurs more than k times."""
+        table = np.zeros((max(len(each.probabilities) for each in self.ruptures) - 1, len(self.ruptures)))
+        for column, rupture in zip(table.T, self.ruptures, strict=True):
+            column[: len(rupture.probabilities) - 1] = counts.chances_of_more(rupture.probabilities)
+        return table
 
     @property
     def total_rate(self) -> float:
         return float(self._mean_rates.sum())
 
     def hazards(self, rates: Array, years: float) -> Array:
-        chances = ratio(rates, self._mean_rates.reshape(-1, *[1] * (rates.ndim - 1)))
-        return self._counts.hazard(np.minimum(chances, 1), years)
+        by_rupture = -1, *[1] * (rates.ndim - 1)
+        chances = np.minimum(ratio(rates, self._mean_rates.reshape(by_rupture)), 1)
+        return counts.series_hazard(self._more_than.reshape(len(self._more_than), *by_rupture), chances)
 
     def check_exposure(self, years: float) -> None:
-        require(
-            math.isclose(years, self.span_years),
-            f"source '{self.name}': its probabilities are for {self.span_years:g} years, and say nothing of "
-            f"an investigation time of {years:g}.",
-        )
+        with located(f"source '{self.name}'"):
+            counts.span_for(years, [self.span_years])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -202,3 +201,11 @@ class ExclusiveSource(CompoundSource):
         for _, source in self._sources:
             if isinstance(source, CompoundSource):
                 source.check_exposure(years)
+
+    def largest_factor(self, times: Sequence[float]) -> float:
+        return max(
+            source.largest_factor(times)
+            if isinstance(source, CompoundSource)
+            else max(map(source.rate_factor, times))
+            for _, source in self._sources
+        )

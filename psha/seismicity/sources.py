@@ -65,6 +65,10 @@ class Source:
 
     def __post_init__(self) -> None:
         with located(f"source '{self.name}'"):
+            require(
+                isinstance(self.occurrence, BPT | None),
+                "occurrence is a BPT or None. For a law of counts, put the source in a CountedSource.",
+            )
             self._check()
 
     def _check(self) -> None:

@@ -17,6 +17,7 @@ from psha.results.result import Result
 from psha.seismicity.compound import OneRupture
 from psha.seismicity.sources import Source
 from psha.workflow.model_checks import model_warnings
+from psha.workflow.occurrence_checks import dormant_sources, occurrence_warnings
 
 _SAMPLE = 200
 _ASTRAY_KM = 2.0
@@ -64,18 +65,6 @@ def _nearest_km(sources: list[Source], lon: Array, lat: Array, elevation_m: Arra
             nearest_km, np.hypot(arcs_km, footprint.depths_km[0] + elevation_m[some] / 1000).min()
         )
     return float(nearest_km)
-
-
-def dormant_sources(job: Job) -> list[str]:
-    """The names of BPT sources that have no chance at all of breaking in some investigation time."""
-    return list(
-        dict.fromkeys(
-            source.name
-            for source in sources_in(job.sources)
-            if source.occurrence and (rate := source.total_rate)
-            if not source.occurrence.equivalent_rate(rate, min(job.investigation_times))
-        )
-    )
 
 
 def refuse_as_beyond_reach(job: Job, sites: Sites) -> None:
@@ -133,11 +122,7 @@ def plan_warnings(job: Job, plan: Plan) -> Iterator[str]:
     yield from _defaulted_site_inputs(job, plan)
     if astray := list({source.name: None for source in sources_in(job.sources) if _is_astray(source)}):
         yield f"A hypocentre of {listed(astray)} lies well off its rupture. It is used as it is given."
-    if dormant := dormant_sources(job):
-        yield (
-            f"The BPT chance of {listed(dormant)} breaking within {min(job.investigation_times):g} years "
-            "is too small to represent, so soon after the last event. That hazard is zero."
-        )
+    yield from occurrence_warnings(job, listed)
     if plan.beyond_reach:
         yield f"Left out, as beyond the maximum distance of every site: {listed(list(plan.beyond_reach))}."
     if job.amplification and "vertical" in job.components:

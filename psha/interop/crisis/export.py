@@ -28,6 +28,7 @@ from psha.interop.crisis.sources import FLAT_SPREAD
 from psha.interop.crisis.tabulate import TableSettings, check_tabulable, has_column, table_lines
 from psha.job import Job, SourceTree, sources_in
 from psha.seismicity.compound import ExclusiveSource, NonParametricSource
+from psha.seismicity.counted import CountedSource
 from psha.seismicity.magnitudes import LN10, Binning, Gaussian, GutenbergRichter, MagnitudeLaw
 from psha.seismicity.scaling import Disc, Rectangle
 from psha.seismicity.sources import AreaSource, GriddedSource, PointSource, Source
@@ -109,6 +110,11 @@ class _Writer:
     def add(self, source: Source) -> None:
         require(not isinstance(source, NonParametricSource), "non-parametric sources cannot be written.")
         require(not isinstance(source, ExclusiveSource), "mutually exclusive sources cannot be written.")
+        if isinstance(source, CountedSource):
+            raise InputError(
+                f"its occurrence ({source.counts.name}) cannot be written: a CRISIS2007 project is Poisson. "
+                'To write its mean rate, set occurrence = "poisson".'
+            )
         if not isinstance(source, Spread):
             raise InputError("faults cannot be written: CRISIS does not float rectangles on a surface.")
         require(source.occurrence is None, "BPT occurrence cannot be written as a CRISIS2007 project.")

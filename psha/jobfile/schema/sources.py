@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from psha.jobfile.schema.section import OneOrMore, Section, key
+from psha.jobfile.schema.section import Duration, OneOrMore, Section, key
 
 
 class Mechanism(Section):
@@ -99,20 +99,36 @@ class SourceValues(Section):
         "Where those are cut; 1 if absent. A Gaussian may have `mmin` and `mmax` instead."
     )
     bin_width: float | None = key("Characteristic: 0.1 if absent.")
+    bins_from: Literal["magnitude", "cut"] | None = key(
+        "Characteristic: a bin lies on `magnitude` (the default), or the first lies on the lower cut, "
+        "which allows an even number."
+    )
     magnitudes: list[float] | None = key("Table: the magnitudes.")
     rates: list[float] | None = key("Table: the annual rate of each, not cumulative.")
     rate: float | None = key("The whole annual rate.")
     recurrence_years: float | None = key("Instead of `rate`: its inverse. Characteristic: see below.")
     slip_mm_yr: float | None = key("Fault: instead of `rate`, balance the moment of this slip.")
     rigidity_gpa: float | None = key("With `slip_mm_yr`; 30 if absent.")
-    occurrence: Literal["poisson", "bpt"] | None = key("Poisson if absent.")
-    aperiodicity: float | None = key("BPT.")
-    elapsed_years: float | None = key("BPT: time since the last event.")
+    occurrence: Literal["poisson", "bpt", "renewal", "negative-binomial", "listed"] | None = key(
+        "Poisson if absent, or `listed` with `probabilities`. `bpt` is an equivalent Poisson rate. The last "
+        "three are laws of counts, in which all the source's earthquakes share one count."
+    )
+    aperiodicity: float | None = key("BPT, renewal.")
+    elapsed_years: float | None = key("BPT, renewal: time since the last event.")
     last_event: float | None = key(
-        "BPT: instead, the year or date of the last event. Needs the job's `start_year`."
+        "BPT, renewal: instead, the year or date of the last event. Needs the job's `start_year`."
+    )
+    overdispersion: float | None = key(
+        "Negative binomial: a count of mean m has the variance m + overdispersion m^2. 0 is Poisson."
+    )
+    probabilities: list[float] | list[list[float]] | None = key(
+        "Listed: of 0, 1, 2... events in `span_years`, or a list of those for each span. They set the rate."
     )
     ruptures: list[Rupture] | None = key("Non-parametric: its ruptures.")
-    span_years: float | None = key("Non-parametric: the time that their probabilities are for.")
+    span_years: Duration | list[Duration] | None = key(
+        'Non-parametric, listed: the time that the probabilities are for, in years or such as `"7 days"`. '
+        "Listed: or several."
+    )
 
 
 class SourceBranch(SourceValues):
