@@ -14,55 +14,20 @@ from psha.gmm.base import GroundMotionModel
 from psha.gmm.classes import SHALLOW_LIMIT_KM, shallow_or_deep
 from psha.gmm.derived import AddedMeasures, DerivedModel, changed_at_source, inherited, lineage
 from psha.gmm.maths import like
+from psha.gmm.measure_grid import MeasureGrid
 from psha.gmm.periods import in_order, neighbours
 from psha.gmm.scenarios import Motion, Scenarios
-from psha.imt import parse_imt
 
 
 @dataclass(frozen=True, kw_only=True)
-class SigmaMuGrid:
-    """Sigma-mu of one measure in natural logs, a row per magnitude and a column per distance.
+class SigmaMuGrid(MeasureGrid):
+    """Sigma-mu of one measure in natural logs."""
 
-    It is linear in magnitude and in log(1 + distance), and held outside. A single node is a constant.
-    """
-
-    imt: str
-    values: tuple[tuple[float, ...], ...]
-    magnitudes: tuple[float, ...] = (0.0,)
-    distances_km: tuple[float, ...] = (0.0,)
     branch: Literal["shallow", "deep"] | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "imt", parse_imt(self.imt))
-        values = np.array(self.values, float)
-        require(
-            values.shape == (len(self.magnitudes), len(self.distances_km)),
-            f"{self.imt}: sigma-mu needs a value for each magnitude and distance.",
-        )
-        require(np.all((values >= 0) & np.isfinite(values)), f"{self.imt}: sigma-mu must be 0 or positive.")
-        require(
-            np.all(np.diff(self.magnitudes) > 0) and np.all(np.diff(self.distances_km) > 0),
-            f"{self.imt}: magnitudes and distances must increase.",
-        )
-        require(self.distances_km[0] >= 0, f"{self.imt}: a distance is negative.")
-
-    @functools.cached_property
-    def _arrays(self) -> tuple[Array, Array, Array]:
-        return np.array(self.magnitudes), np.log1p(self.distances_km), np.array(self.values)
-
-    def at(self, magnitude: Array, distance_km: Array) -> Array:
-        magnitudes, log_distances, values = self._arrays
-        low, high, up = _bracket(magnitudes, magnitude)
-        near, far, out = _bracket(log_distances, np.log1p(distance_km))
-        at_low = values[low, near] * (1 - out) + values[low, far] * out
-        at_high = values[high, near] * (1 - out) + values[high, far] * out
-        return at_low * (1 - up) + at_high * up
-
-
-def _bracket(nodes: Array, values: Array) -> tuple[Array, Array, Array]:
-    position = np.interp(values, nodes, np.arange(len(nodes)))
-    below = position.astype(int)
-    return below, np.minimum(below + 1, len(nodes) - 1), position - below
+        super().__post_init__()
+        require(np.min(self.values) >= 0, f"{self.imt}: sigma-mu must be 0 or positive.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,31 +1,27 @@
-"""Users' tables for ground-motion models: coefficients, V/H ratios and sigma-mu."""
+"""A ground-motion model by name, with a user's table of coefficients."""
 
 import math
 import re
 import zipfile
-from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Any
 
 import numpy as np
 
-from psha.errors import InputError, located, require
+from psha.errors import InputError, require
 from psha.formats._header import name_key
 from psha.formats.tables import Table, read_table
 from psha.formats.units import split_heading
-from psha.gmm import GroundMotionModel, get_model, with_shift, with_vh_ratio
-from psha.gmm.backbone import SigmaMu, SigmaMuGrid
+from psha.gmm import GroundMotionModel, get_model
 from psha.gmm.base import Component
 from psha.gmm.coefficients import CoefficientTable
 from psha.gmm.periods import spectral_imts
 from psha.gmm.registry import component_of, registered_name
-from psha.gmm.units import LN_10
-from psha.gmm.vertical import VHRatios, volcanic_ratios
 from psha.imt import period_of
+from psha.jobfile.gmm_adjustments import adjusted, stand_ins_of
 from psha.jobfile.measures import read_measures
 
-_ABSENT = -999.0
 _GREEK = str.maketrans({"\u03c4": "tau", "\u03c6": "phi", "\u03c3": "sigma"})
 _COEFFICIENT = re.compile(r"[a-z]\d+|[abchk]|e[a-e]{1,2}|mh|mref|tau|sigma0?|int(ra|er)[01]")
 _ALIASES = {
@@ -54,7 +50,7 @@ def build_model(
 ) -> GroundMotionModel:
     """A model as a job describes it: by name, with files for its tables. None counts as not given.
 
-    `vh_ratio` is a file or "volcanic". The other options are those of `psha.gmm.get_model`.
+    `vh_ratio` is a file or a name. The other options are those of `psha.gmm.get_model`.
     """
     if vh_ratio is not None and options.get("component") == "vertical":
         options["component"] = "horizontal"  # the ratio makes it vertical
@@ -67,25 +63,6 @@ def build_model(
         if seconds_assumed:
             _check_not_frequencies(model, Path(coefficients))
     return adjusted(model, vh_ratio, ln_shift, sigma_mu, sigma_mu_factor)
-
-
-def adjusted(
-    model: GroundMotionModel,
-    vh_ratio: str | Path | None = None,
-    ln_shift: float | None = 0.0,
-    sigma_mu: str | Path | None = None,
-    sigma_mu_factor: float | None = None,
-) -> GroundMotionModel:
-    """Any model times a V/H ratio, then with its median shifted."""
-    require(sigma_mu is not None or not sigma_mu_factor, "sigma_mu_factor needs a sigma_mu table.")
-    require(
-        sigma_mu is None or sigma_mu_factor is not None,
-        "sigma_mu needs sigma_mu_factor: the number of sigma-mu by which to shift the median.",
-    )
-    if vh_ratio is not None:
-        model = with_vh_ratio(model, volcanic_ratios() if vh_ratio == "volcanic" else read_vh_table(vh_ratio))
-    shifts = None if sigma_mu is None else read_sigma_mu(sigma_mu)
-    return with_shift(model, ln_shift or 0.0, shifts, sigma_mu_factor or 0.0)
 
 
 def _implied_component(name: str) -> Component | None:
@@ -128,7 +105,7 @@ def _read_coefficients(path: Path, component: Component | None) -> tuple[Coeffic
         component=stated or _named_component(sheet or ""),
         magnitude_range=_span(table, rows, "mag_min", "mag_max"),
         distance_range_km=_span(table, rows, "dist_min_km", "dist_max_km"),
-        stand_ins=_stand_ins(table),
+        stand_ins=stand_ins_of(table),
     )
     table.usage.announce_unused(
         f"took the coefficients {', '.join(values)}, in the units of the model's form"
@@ -190,10 +167,6 @@ def _span(table: Table, rows: list[int], low: str, high: str) -> tuple[float, fl
     return float(table.numbers(low)[rows].min()), float(table.numbers(high)[rows].max())
 
 
-def _stand_ins(table: Table) -> tuple[str, ...]:
-    return (f"{table.path.name}: {table.stand_in}",) if table.stand_in else ()
-
-
 def _check_not_frequencies(model: GroundMotionModel, path: Path) -> None:
     """No acceleration spectrum of a small earthquake peaks at 2 s or more, but one read from Hz does."""
     spectrum = spectral_imts(model.imts)
@@ -207,65 +180,4 @@ def _check_not_frequencies(model: GroundMotionModel, path: Path) -> None:
         period_of(spectrum[int(np.argmax(medians))]) < 2,
         f"{path}: read as periods, its numbers give a spectrum that peaks at 2 s or more. "
         "If they are frequencies, head their column 'frequency_hz'; if periods, 'period_s'.",
-    )
-
-
-def read_vh_table(path: str | Path) -> VHRatios:
-    """Read a column of measures and a column of vertical-to-horizontal ratios."""
-    table = read_table(path)
-    imts, _ = read_measures(table)
-    _refuse_repeats(table, list(range(len(table))), imts)
-    ratios = table.numbers("vh", "ratio", "v/h", "median_vh", "vh_ratio", "v/h ratio", unit="ratio")
-    with located(table.path):
-        require(ratios.max() < 10, f"a V/H ratio of {ratios.max():g} is not credible. Is it a percentage?")
-        pairs = tuple(zip(imts, ratios.tolist(), strict=True))
-        return VHRatios(ratios=pairs, label=f"V/H of {table.path.name}", stand_ins=_stand_ins(table))
-
-
-def read_sigma_mu(path: str | Path) -> SigmaMu:
-    """Read sigma-mu by measure, and optionally by `magnitude`, `distance_km` and `branch`."""
-    table = read_table(path)
-    imts, _ = read_measures(table)
-    natural = table.find("sigma_mu_ln", "\u03c3\u03bc_ln")
-    decimal = table.find("sigma_mu_log10", "\u03c3\u03bc_log10")
-    column = natural or decimal
-    if column is None:
-        raise InputError(
-            f"{table.path}: head the values 'sigma_mu_ln' or 'sigma_mu_log10', to say which log they are in."
-        )
-    values = table.numbers(column) * (1.0 if natural else LN_10)
-    magnitudes = table.numbers("magnitude", "mag", "m", "mw", "ml", default=_ABSENT)
-    distances = table.numbers("distance_km", "distance", "dist", "r", "r_km", "rhyp", "repi", default=_ABSENT)
-    branches = [text.lower() for text in table.texts("branch", default="")]
-    absent = [
-        name for name, axis in (("magnitude", magnitudes), ("distance", distances)) if axis[0] == _ABSENT
-    ]
-    table.usage.announce_defaults(*(f"sigma-mu as the same at every {name}" for name in absent))
-    points: dict[tuple[str, str], dict[tuple[float, float], float]] = defaultdict(dict)
-    for row, key in enumerate(zip(imts, branches, strict=True)):
-        node = float(magnitudes[row]), float(distances[row])
-        if key[1] not in ("", "shallow", "deep"):
-            raise InputError(f"{table.place(row)}: the branch must be shallow, deep or empty.")
-        if node in points[key]:
-            raise InputError(f"{table.place(row)}: {key[0]} is given a second time for the same scenario.")
-        points[key][node] = float(values[row])
-    with located(table.path):
-        grids = tuple(_grid(imt, branch, nodes) for (imt, branch), nodes in points.items())
-        return SigmaMu(grids=grids, origin=table.path.name, stand_ins=_stand_ins(table))
-
-
-def _grid(imt: str, branch: str, nodes: dict[tuple[float, float], float]) -> SigmaMuGrid:
-    magnitudes, distances_km = (tuple(sorted(set(axis))) for axis in zip(*nodes, strict=True))
-    for axis in magnitudes, distances_km:
-        require(_ABSENT not in axis[:-1], f"{imt}: give a magnitude or a distance on every row or on none.")
-    require(
-        len(nodes) == len(magnitudes) * len(distances_km),
-        f"{imt} needs a row for each of {len(magnitudes)} magnitudes at all {len(distances_km)} distances.",
-    )
-    return SigmaMuGrid(
-        imt=imt,
-        values=tuple(tuple(nodes[magnitude, km] for km in distances_km) for magnitude in magnitudes),
-        magnitudes=magnitudes,
-        distances_km=(0.0,) if distances_km == (_ABSENT,) else distances_km,
-        branch=cast(Literal["shallow", "deep"] | None, branch or None),
     )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from psha.errors import InputError, located, require, suggestion
 from psha.formats.obstacles import Obstacles
@@ -10,7 +11,8 @@ from psha.gmm.base import Component, GroundMotionModel
 from psha.job import ModelChoice
 from psha.jobfile import schema
 from psha.jobfile.context import Context
-from psha.jobfile.gmm_tables import adjusted, build_model
+from psha.jobfile.gmm_adjustments import adjusted, is_named_ratio
+from psha.jobfile.gmm_tables import build_model
 from psha.weights import Alternatives, Branch
 
 _FORM_KEYS = "coefficients", "branch", "class_c", "strike_slip"
@@ -23,6 +25,7 @@ _OWN_KEYS = (
     "ln_shift",
     "sigma_mu",
     "sigma_mu_factor",
+    "stand_in",
 )
 
 
@@ -34,16 +37,17 @@ def _model(entry: schema.Model, component: Component, context: Context) -> Groun
     for name in entry.options:
         require(name not in _OWN_KEYS, f"options: '{name}' is a key of its own. Write it outside `options`.")
         require(name not in options, f"'{name}' is given both in `options` and outside it.")
+    require(not (entry.vh_ratio and "vh_model" in entry.options), "give one of vh_ratio and vh_model.")
     own_component: Component = "horizontal" if entry.vh_ratio else component
+    # What the user's own table describes, if there is one.
+    table_component: Component = "horizontal" if "vh_model" in entry.options else own_component
     if entry.table:
         require(not options, f"{', '.join(options)} cannot apply to a table.")
         if is_atn:
             from psha.interop.crisis import read_atn
 
             model: GroundMotionModel = read_atn(
-                context.file(entry.table),
-                unit=entry.unit,
-                component="horizontal" if "vh_model" in entry.options else own_component,
+                context.file(entry.table), unit=entry.unit, component=table_component
             )
         else:
             from psha.jobfile.gmm_grid import read_model_table
@@ -55,15 +59,20 @@ def _model(entry: schema.Model, component: Component, context: Context) -> Groun
             model = modified(model, **entry.options)
     else:
         if entry.coefficients:
-            options |= {"coefficients": context.file(entry.coefficients), "component": own_component}
+            options |= {"coefficients": context.file(entry.coefficients), "component": table_component}
         model = build_model(entry.model or "", **options, **entry.options)
     if model.component != own_component:
         advice = " Choose a vertical one, or add vh_ratio." if own_component == "vertical" else ""
         raise InputError(f"{model.name} is a model of {model.component} motion.{advice}")
     require(component == "vertical" or not entry.vh_ratio, "vh_ratio belongs under [vertical].")
-    vh_ratio = entry.vh_ratio if entry.vh_ratio in (None, "volcanic") else context.file(entry.vh_ratio or "")
+    vh_ratio: str | Path | None = entry.vh_ratio or None
+    if entry.vh_ratio and not is_named_ratio(entry.vh_ratio):
+        vh_ratio = context.file(entry.vh_ratio)
     sigma_mu = context.file(entry.sigma_mu) if entry.sigma_mu else None
-    return adjusted(model, vh_ratio, entry.ln_shift, sigma_mu, entry.sigma_mu_factor)
+    model = adjusted(model, vh_ratio, entry.ln_shift, sigma_mu, entry.sigma_mu_factor)
+    if entry.stand_in:
+        context.stand_ins.append(f"{model.name}: {entry.stand_in}")
+    return model
 
 
 def _choice(name: str, members: Sequence[tuple[schema.Model, GroundMotionModel]]) -> ModelChoice:

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from psha.errors import InputError
 from psha.formats.notices import collecting
 from psha.gmm import get_model
-from psha.jobfile.gmm_tables import build_model, read_coefficients, read_sigma_mu, read_vh_table
+from psha.jobfile.gmm_adjustments import read_sigma_mu, read_vh_table
+from psha.jobfile.gmm_tables import build_model, read_coefficients
 
 # Made-up numbers in the RLS23 form.
 NAMES = "a,b,c1,c2,c3,c4,c5,s2,s3,tau,phi_s2s,sigma0"

@@ -26,7 +26,10 @@ class Model(Section):
     options: dict[str, Any] = key(
         'Its other options, such as `{ region = "japan" }` or `{ median_factor = 1.2 }`.', {}
     )
-    vh_ratio: str | None = key('Make a horizontal model vertical: a V/H table, or `"volcanic"`.')
+    vh_ratio: str | None = key(
+        'Make a horizontal model vertical: a V/H table, a model of V/H such as `"SBSA16"`, or `"volcanic"`.'
+    )
     ln_shift: float | None = key("Added to the natural log of the median.")
     sigma_mu: str | None = key("A table of the median's uncertainty.")
     sigma_mu_factor: float | None = key("Shift the median by this many `sigma_mu`.")
+    stand_in: str | None = key("Why this is not the model that should be used. Every output repeats it.")
