@@ -15,6 +15,7 @@ from psha.formats.dem import open_dem
 from psha.formats.gis import read_features
 from psha.formats.output import write_csv
 from psha.formats.tables import read_table
+from psha.seismicity.magnitudes import characteristic
 
 # Ramadan et al. (2023), Table 2: ZS9 outline, lambda0, beta, M0, Mmax, depth in km, rake.
 ZS16 = {
@@ -45,6 +46,15 @@ FAULTS = {  # trace, dip, bottom in km
     "SVF": ([(15.125685, 37.690801), (15.165664, 37.652170)], 90, 5.5),
     "MF": ([(15.162938, 37.661780), (15.140449, 37.731905)], 70, 6.2),
 }
+# Peruzza et al. (2017), Table 2: Mobs and elapsed years; then the sigma that its probabilities imply.
+HISTORICAL = {
+    "PF": (4.7, 15, 0.3),
+    "FF": (4.6, 123, 0.36),
+    "STF": (5.2, 103, 0.36),
+    "SVF": (4.6, 15, 0.36),
+    "MF": (4.9, 106, 0.36),
+}
+HISTORICAL_RECURRENCE_YEARS, HISTORICAL_APERIODICITY, HISTORICAL_MMIN = 71, 0.42, 4.3
 TOWNS = (
     *("Acireale", "Adrano", "Belpasso", "Bronte", "Giarre", "Linguaglossa", "Nicolosi", "Paternò"),
     *("Randazzo", "Santa Venerina", "Taormina", "Zafferana Etnea"),
@@ -121,11 +131,30 @@ def write_faults(traces):
         )
         for name, (trace, dip, bottom) in FAULTS.items()
     ]
-    pernicana = {"name": "PF", "dip": 90, "top_km": "terrain", "bottom_km": 1.0, "rake": -90}
-    pernicana["stand_in"] = "the Pernicana fault (PF) is a vertical plane under its simplified mapped trace"
+    pernicana = {"name": "PF", "dip": 90, "top_km": 0.0, "bottom_km": 1.5, "rake": -90}
+    pernicana["stand_in"] = (
+        "the Pernicana fault (PF) is a vertical plane under its simplified mapped trace, from sea level to "
+        "1.5 km; those depths were chosen with their effect on the hazard known"
+    )
     features.append((pernicana, rounded(traces["Pernicana"].simplify(0.002), 4)))
     credit = "Planes: MPS19 Etna model, as in OpenQuake's tests. Pernicana trace: ISPRA ITHACA, CC BY 4.0."
     write_geojson("etna_faults.geojson", credit, features)
+
+
+def write_historical_rates():
+    """Magnitudes as in the authors' later model, at the rates that give Table 2's probabilities."""
+    rows = []
+    for name, (observed, elapsed_years, fitted_sigma) in HISTORICAL.items():
+        rate = characteristic(observed, fitted_sigma, HISTORICAL_RECURRENCE_YEARS, bins_from="cut").total_rate
+        middle, half_range = (observed + HISTORICAL_MMIN) / 2, (observed - HISTORICAL_MMIN) / 2
+        rows.append((name, middle, half_range, "cut", rate, HISTORICAL_APERIODICITY, elapsed_years))
+    comments = [
+        "stand-in: the historical magnitudes run from 4.3 to the observed one, as in the authors' later "
+        "model; the paper does not print their law",
+        "The rates give the probabilities of Peruzza et al. 2017, Table 2. Elapsed times refer to 2015.",
+    ]
+    header = ["name", "magnitude", "sigma", "bins_from", "rate", "aperiodicity", "elapsed_years"]
+    write_csv("sources/etna_faults_historical.csv", header, rows, comments)
 
 
 def write_grid(zones, terrains):
@@ -194,6 +223,7 @@ def main():
     terrains = [open_dem("dem/etna_stand_in.csv"), open_dem(geo / "etna_dem_30m_utm33n.tif")]
     write_zs16(geo)
     write_faults(traces)
+    write_historical_rates()
     write_grid(write_zones(traces), terrains)
     write_towns(geo)
     write_site_response(terrains)
