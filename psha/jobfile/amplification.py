@@ -17,7 +17,7 @@ from psha.jobfile import schema
 from psha.jobfile.context import Context
 from psha.jobfile.measures import read_measures
 
-_CLASS_COLUMNS = "class", "classe", "clase", "site_class"
+CLASS_COLUMNS = "class", "classe", "clase", "site_class"
 _FACTOR_COLUMNS = (
     "factor",
     "amplification",
@@ -63,12 +63,12 @@ def read_amplification(entry: schema.Amplification, context: Context) -> Amplifi
     imts, seconds_assumed = read_measures(table)
     if seconds_assumed:
         announce(f"{table.path}: took its bare numbers as periods in seconds, and not as frequencies.")
-    rows = table.texts(*_CLASS_COLUMNS), imts, table.numbers(*_FACTOR_COLUMNS, unit="ratio")
+    rows = table.texts(*CLASS_COLUMNS), imts, table.numbers(*_FACTOR_COLUMNS, unit="ratio")
     for row, (name, imt, factor) in enumerate(zip(*rows, strict=True)):
         if imt in functions[name.upper()]:
             raise InputError(f"{table.place(row)}: class {name} has {imt} a second time.")
         functions[name.upper()][imt] = float(factor)
-    classes = [name.upper() for name in points.texts(*_CLASS_COLUMNS)]
+    classes = [name.upper() for name in points.texts(*CLASS_COLUMNS)]
     reasons += [points.stand_in, table.stand_in]
     lon, lat = points.lon_lat(entry.crs)
     points.usage.refuse(
