@@ -32,6 +32,7 @@ from benchmarks.openquake_files import (  # noqa: F401 (users of the cases build
     rupture,
     simple_geometry,
     source_model,
+    swarming,
     tag,
     write,
 )
@@ -394,6 +395,26 @@ def _count_cases() -> dict[str, Files]:
     }
 
 
+def _swarm_cases() -> dict[str, Files]:
+    """No rupture's mean count is over 0.2, since OpenQuake's sum over counts stops at 9."""
+    small = incremental("0.004 0.002 0.0005 0.000004")
+    several = point(law=gr(2.4), scaling="WC1994", planes=PLANES, depths=DEPTHS)
+    grid = multi_point(
+        "i", "incrementalMFD", min_mag="5", bin_width="0.3", occurRates=".01 .005 .004", lengths="1 2"
+    )
+    whole = characteristic(plane((15.05, 37.75), (15.09, 37.72))).replace(incremental(), small)
+    changed = [branch_set("b", "maxMagGRAbsolute", {"5.2": 0.45, "6.0": 0.55}, applyToSources="p")]
+    return {
+        "swarm-one-rupture": _each_distance(swarming(point(law=incremental("0.004")), 2)),
+        "swarm-many-ruptures": _each_distance(swarming(several, 2, mu=7)),
+        "swarm-among-others": job(swarming(point(law=small), 2), point("q", "15.2 37.6", gr(2))),
+        "swarm-multi-point": job(swarming(grid, 2)),
+        "swarm-characteristic": job(swarming(whole, 2)),
+        "swarm-in-a-tree": job(swarming(several, 2), sets=changed, individual_rlzs="true"),
+        "swarm-on-a-mesh": job(swarming(area(), 2), swarming(fault(law=incremental("0.004", 5.0)), 2)),
+    }
+
+
 _SOURCES = _source_cases()
 _ON_FAULTS = [name for name in _SOURCES if "fault" in name or name.startswith("characteristic")]
 _FAMILIES = {
@@ -406,6 +427,7 @@ _FAMILIES = {
     "basin depths, back-arc, site regions and Rx": _site_parameter_cases() | _site_region_cases(),
     "logic trees": _tree_cases(),
     "listed ruptures, exclusive sources, weights by measure": _count_cases(),
+    "negative-binomial sources": _swarm_cases(),
     "disaggregation": _disaggregation_cases(),
 }
 CASES = {name: files for cases in _FAMILIES.values() for name, files in cases.items()}

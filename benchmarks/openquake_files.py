@@ -77,6 +77,11 @@ def point(name="p", at="15.11 37.68", law=None, scaling="PointMSR", planes=_UPRI
     return _distributed("point", name, shape, law or gr(), scaling, planes, depths, layer, region)
 
 
+def swarming(source: str, alpha: float, mu: float = 0.1) -> str:
+    """The source with negative-binomial counts."""
+    return source.replace("Source ", f'Source tom="NegativeBinomialTOM" alpha="{alpha}" mu="{mu}" ', 1)
+
+
 def multi_point(name: str, kind: str, **columns: str) -> str:
     law = tag("multiMFD", "".join(tag(key, text) for key, text in columns.items()), kind=kind, size=2)
     shape = tag("gml:posList", "15.05 37.7 15.2 37.6")

@@ -28,7 +28,8 @@ _SURFACES_OF = {
     "simpleFaultRupture": "simpleFaultGeometry",
     "complexFaultRupture": "complexFaultGeometry",
 }
-_SOURCE = "id name tectonicRegion"
+_NAMED = "id name tectonicRegion"
+_SOURCE = f"{_NAMED} tom alpha mu"
 _LAW = " ".join(MFDS)
 _SIZE = "magScaleRel ruptAspectRatio aspectRatioFunction"
 _RUPTURE = "magnitude rake hypocenter magScaleRel ruptAspectRatio"  # its surface makes the last two idle
@@ -37,7 +38,7 @@ _LAYER = "upperSeismoDepth lowerSeismoDepth"
 
 # Element: (attributes, children). These cannot change the result, and are read by nothing: `name`, the IDs
 # of trees and levels, mesh sizes (`discretization`, `spacing`), the `strike` and `dip` that a plane's corners
-# already give, `slipList` (no model here has directivity), a source model's `start_time`, and
+# already give, `slipList` (no model here has directivity), a source model's `start_time`, `mu`, and
 # `recompute_mmax`. benchmarks/openquake_keys.py checks it.
 _SCHEMA_TEXT = {
     "sourceModel": ("name investigation_time start_time", ""),
@@ -52,7 +53,7 @@ _SCHEMA_TEXT = {
     "kiteFaultSource": (_SOURCE, f"kiteSurface simpleFaultGeometry magScaleRel ruptAspectRatio rake {_LAW}"),
     "complexFaultSource": (_SOURCE, f"complexFaultGeometry {_SIZE} rake {_LAW}"),
     "characteristicFaultSource": (_SOURCE, f"surface rake {_LAW}"),
-    "nonParametricSeismicSource": (f"{_SOURCE} rup_weights", " ".join(_SURFACES_OF)),
+    "nonParametricSeismicSource": (f"{_NAMED} rup_weights", " ".join(_SURFACES_OF)),
     **{tag: ("probs_occur", f"{_RUPTURE} {inner}") for tag, inner in _SURFACES_OF.items()},
     "hypocenter": ("lon lat depth", ""),
     "pointGeometry": ("", f"Point {_LAYER}"),

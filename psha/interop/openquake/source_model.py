@@ -13,6 +13,7 @@ from psha.interop.openquake.ini import Settings, positive
 from psha.interop.openquake.listed_ruptures import NON_PARAMETRIC, ListedRuptures, read_ruptures
 from psha.interop.openquake.mfd import Law, read_law, read_multi_law
 from psha.interop.openquake.scalings import RELATIONS, Relation, relation_named
+from psha.interop.openquake.swarms import read_overdispersion
 from psha.interop.openquake.values import names, number, numbers
 
 GEOMETRY_OF = {
@@ -52,6 +53,7 @@ class Description:
     depths: tuple[tuple[float, ...], ...] = ()  # depth, weight
     rake_deg: float = 0.0
     hypocentres: tuple[tuple[float, ...], ...] = ()  # along strike, down dip, weight
+    overdispersion: float = 0.0  # of each rupture's count; 0 is Poisson
     listed: ListedRuptures | None = None  # of a non-parametric source, which has none of the above
     # Of a group that is not a plain sum: at most one of its members acts, each with its weight.
     members: tuple[tuple["Description", ...], ...] = ()
@@ -228,7 +230,7 @@ def _description(
     kind = element.tag
     others = ["simpleFaultGeometry"] if kind == "kiteFaultSource" else []
     geometry = read_geometry(nrml.child(element, GEOMETRY_OF[kind], *others))
-    parts: dict = {}
+    parts: dict = {"overdispersion": read_overdispersion(element)}
     if kind != "characteristicFaultSource":
         parts["scaling"] = nrml.text_of(element, "magScaleRel", relation_named)
         parts |= _aspect_ratio(element)

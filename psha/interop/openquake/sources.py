@@ -15,6 +15,7 @@ from psha.interop.openquake.mfd import Binned, Law
 from psha.interop.openquake.reach import Limits
 from psha.interop.openquake.scalings import POINT_SCALING
 from psha.interop.openquake.source_model import Description
+from psha.interop.openquake.swarms import with_counts
 from psha.seismicity.compound import ExclusiveSource, NonParametricSource, Rupture
 from psha.seismicity.magnitudes import TabulatedRates
 from psha.seismicity.scaling import Rectangle, Scaling
@@ -41,6 +42,8 @@ class SourceBuilder:
         if built is None:
             try:
                 built = list(self._sources(description))
+                if alpha := description.overdispersion:
+                    built = [part for source in built for part in with_counts(source, alpha, self._settings)]
             except InputError as error:
                 place = f"source '{description.id}'"
                 self._settings.obstacles.add(str(error).removeprefix(f"{place}: "), description.file, place)

@@ -12,9 +12,7 @@ def refusal(load, files):
 
 
 def test_every_obstacle_is_named_at_once(load):
-    odd = oq.point("p", scaling="Unheard2030").replace(
-        "<pointSource", '<pointSource tom="NegativeBinomialTOM"'
-    )
+    odd = oq.point("p", scaling="Unheard2030").replace("<pointSource", '<pointSource swarm="true"')
     listed = [oq.tag("multiFaultSource", id=f"n{i}", tectonicRegion="Slab") for i in range(3)]
     files = oq.job(
         odd,
@@ -32,7 +30,7 @@ def test_every_obstacle_is_named_at_once(load):
         truncation_level=None,
     )
     heading, *lines = str(refusal(load, files)).split("\n")
-    names = ["Unheard2030", "'tom'", "<multiFaultSource> is not supported. (Also in 2 more"]
+    names = ["Unheard2030", "'swarm'", "<multiFaultSource> is not supported. (Also in 2 more"]
     names += ["hypoDepth 30", "bACRelative", "First2030", "Second2030", "Third2030", "shift_hypo", "odd_key"]
     names += ["sites: write each point", "truncation_level is missing"]
     assert heading.endswith(f"job.ini: {len(names)} things stop this job.")
