@@ -7,10 +7,11 @@ from typing import Annotated
 
 import typer
 
+from psha.cli.figure_options import FigureFormat, class_edges_from
 from psha.errors import InputError, located, require
 
 _TABLE = "compare_differences.csv"
-_PICTURE = re.compile(r"compare_(curves|spectra|levels|disaggregation|residual_.+)\.png")
+_PICTURE = re.compile(r"compare_(curves|spectra|levels|disaggregation|residual_.+)\.(png|pdf|svg)")
 
 
 def compare(
@@ -48,6 +49,11 @@ def compare(
     crs: Annotated[
         str | None, typer.Option(metavar="EPSG:32633", help="That of a table's x and y, if not degrees.")
     ] = None,
+    figure_format: FigureFormat = "png",
+    classes: Annotated[
+        str | None,
+        typer.Option(metavar="0.8,1,1.25", help="The edges of the residual maps' classes, as ratios A / B."),
+    ] = None,
 ) -> None:
     """Compare two results: ours, OpenQuake's or CRISIS's.
 
@@ -62,6 +68,8 @@ def compare(
 
     limit = None if tolerance is None else _fraction(tolerance)
     require(quantity in (None, "rate", "poe"), "--quantity is rate or poe.")
+    ratio_edges = class_edges_from(classes)
+    require(not ratio_edges or ratio_edges[0] > 0, "--classes are ratios A / B, above 0, as in 0.8,1,1.25.")
     stated = Stated(
         imts=_words(imt),
         unit=unit,
@@ -83,7 +91,15 @@ def compare(
         from psha.compare.plots import write_figures
 
         try:
-            written = write_figures(comparison, output, _names(a, b), (first.result, second.result), limit)
+            written = write_figures(
+                comparison,
+                output,
+                _names(a, b),
+                (first.result, second.result),
+                limit,
+                figure_format,
+                ratio_edges,
+            )
             table = write_table(comparison, output / _TABLE)
             remove_outputs(set(_pictures_in(output)).difference(written))
         except OSError as error:
@@ -94,7 +110,7 @@ def compare(
 
 
 def _pictures_in(folder: Path) -> list[Path]:
-    return [path for path in folder.glob("compare_*.png") if _PICTURE.fullmatch(path.name)]
+    return [path for path in folder.glob("compare_*") if _PICTURE.fullmatch(path.name)]
 
 
 def _words(text: str) -> list[str]:

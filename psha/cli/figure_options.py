@@ -9,6 +9,7 @@ import typer
 
 from psha.errors import InputError, require
 
+FIGURE_FORMATS = ("png", "pdf", "svg")
 _MOST_CLASSES = 24
 
 FigureFormat = Annotated[
@@ -17,6 +18,10 @@ FigureFormat = Annotated[
 Classes = Annotated[
     str | None,
     typer.Option(metavar="0.1,0.2,...", help="The edges of the maps' colour classes. Default: each its own."),
+]
+Sites = Annotated[
+    list[str] | None,
+    typer.Option("--site", metavar="NAME", help="A site to show, by name or number from 1. May be repeated."),
 ]
 
 

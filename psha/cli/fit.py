@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from psha.cli import _ground_motion as shared
+from psha.cli.figure_options import FIGURE_FORMATS, FigureFormat
 
 
 def fit(
@@ -26,6 +27,7 @@ def fit(
     ] = "crossed",
     seed: Annotated[int, typer.Option(help="Of the bootstrap and the cross-validation.")] = 0,
     plots: Annotated[bool, typer.Option(help="Draw the fit.")] = True,
+    figure_format: FigureFormat = "png",
 ) -> None:
     """Fit a ground-motion model to records, and write tables that a job loads."""
     from psha.calibration.fit import fit_model
@@ -35,7 +37,7 @@ def fit(
     from psha.formats.ownership import check_outputs, remove_outputs
     from psha.imt import parse_imt
 
-    picture, inputs = output / "fit.png", (flatfile, events)
+    picture, inputs = output / f"fit.{figure_format}", (flatfile, events)
     check_outputs([output / name for name in FIT_FILES] + [picture] * plots, inputs)
     records = read_flatfile(
         flatfile,
@@ -51,12 +53,11 @@ def fit(
         records, form, imts=list(map(parse_imt, imt or ())), resamples=resamples, seed=seed, **choices
     )
     write_fit(output, result)
+    remove_outputs([output / f"fit.{kind}" for kind in FIGURE_FORMATS], inputs)  # those of an earlier fit
     if plots:
         from psha.calibration.plots import plot_fit
 
         shared.save_figure(plot_fit(result), picture)
-    else:
-        remove_outputs([picture], inputs)  # that of an earlier fit
 
     size = "{} records of {} events at {} stations".format(*counts(records))
     shared.echo(

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from psha.cli import _ground_motion as shared
+from psha.cli.figure_options import FIGURE_FORMATS, FigureFormat
 
 _DEFAULT_MODELS = {"horizontal": ("LL19", "RLS23"), "vertical": ("volcanic-vertical-stand-in",)}
 _OPTION_VALUE = re.compile(r"=(.+?)(?=,\s*\w+=|$)")
@@ -32,6 +33,7 @@ def residuals(
     prefer: shared.Prefer = None,
     vs30: shared.Vs30 = None,
     plots: Annotated[bool, typer.Option(help="Draw the residuals.")] = True,
+    figure_format: FigureFormat = "png",
 ) -> None:
     """Test ground-motion models against records: split the residuals, rank the models, measure V/H."""
     from psha.calibration.flatfile import read_flatfile
@@ -73,10 +75,11 @@ def residuals(
     unpaired = {ratio.imt: len(records) - ratio.pairs for ratio in ratios}
     notes += [*analysis.notes, *left_out_by_measure(unpaired, "of V/H for want of an axis")]
     shown = representative_imts([each.imt for each in analysis.residuals])
-    pictures = {name: output / f"residuals_{safe_name(name)}.png" for name in shown if plots}
+    pictures = {name: output / f"residuals_{safe_name(name)}.{figure_format}" for name in shown if plots}
     check_outputs(pictures.values(), inputs)
     # An earlier analysis's plots and ratios must not pass for this one's.
-    remove_outputs([*output.glob("residuals_*.png"), output / RESIDUAL_FILES[-1]], inputs)
+    earlier = (path for kind in FIGURE_FORMATS for path in output.glob(f"residuals_*.{kind}"))
+    remove_outputs([*earlier, output / RESIDUAL_FILES[-1]], inputs)
     write_residuals(output, records, analysis, ratios)
 
     if plots:

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from psha.cli.figure_options import FigureFormat
 from psha.errors import require
 
 _PRESETS = "etna, etna-q30, campi-flegrei, vesuvius, azores or south-iceland"
@@ -30,6 +31,7 @@ def simulate(
             "dynamic), scenario.distances_km=[5,20]. table.sigma=LL19 also writes a model for hazard jobs.",
         ),
     ] = None,
+    figure_format: FigureFormat = "png",
 ) -> None:
     """Simulate accelerograms, spectra and a ground-motion model by the stochastic method."""
     require(file or preset or changes, f"Give a settings file, or --preset {_PRESETS}.")
@@ -43,10 +45,10 @@ def simulate(
         settings = load.load_settings(
             file, preset=preset, changes=dict(map(load.parse_change, changes or ()))
         )
-    check_folder(settings, output, [file])
+    check_folder(settings, output, [file], figure_format)
     simulation = run.simulate(settings, _progress)
     simulation = replace(simulation, warnings=(*notices, *simulation.warnings))
-    names = write_simulation(simulation, output)
+    names = write_simulation(simulation, output, figure_format)
 
     usual = [imt for imt in ("PGA", "PGV", "SA(0.2)", "SA(1.0)") if imt in settings.imts]
     shown = list(dict.fromkeys([*usual, *settings.imts]))[:4]

@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from psha.formats.ownership import check_outputs
 from psha.geo.sites import Sites
 from psha.imt import INTENSITY, period_of
 from psha.report import style
-from psha.report.labels import headline_measures
+from psha.report.labels import SPECTRAL_AXIS, headline_measures
 from psha.report.maps import MapSheet
 from psha.results.result import Result
 
@@ -39,26 +40,45 @@ _B_STYLE: dict[str, Any] = {
 
 
 def figures(
-    comparison: Comparison, names: tuple[str, str], results: Sequence[Result | None], tolerance: float | None
+    comparison: Comparison,
+    names: tuple[str, str],
+    results: Sequence[Result | None],
+    tolerance: float | None,
+    ratio_edges: Sequence[float] | None = None,
 ) -> Iterator[tuple[str, Figure]]:
-    """File names and figures. `results` are the two sides, where they are ours, for their base map."""
+    """File stems and figures. `results` are the two sides, where they are ours, for their base map."""
     heading = f"A = {names[0]}, B = {names[1]}"
     by_kind = defaultdict(list)
     for part in comparison.parts:
         by_kind[part.kind].append(part)
-    drawn = []
-    if by_kind["curves"]:
-        drawn.append(("curves", _curves(_headline(by_kind["curves"], _COLUMNS), heading, tolerance)))
-    if spectra := _spectra_among(by_kind["levels"]):
-        drawn.append(("spectra", _spectra(spectra[:_COLUMNS], heading, tolerance)))
-    if by_kind["levels"] and (not spectra or len(by_kind["levels"][0].lon) > _SITES_SHOWN):
-        drawn.append(("levels", _levels(_headline(by_kind["levels"], _COLUMNS), heading, tolerance)))
-    if by_kind["disaggregation"]:
-        worst_first = sorted(by_kind["disaggregation"], key=lambda part: -abs(part.worst))
-        drawn.append(("disaggregation", _shares(worst_first[:_COLUMNS], heading)))
-    for name, figure in drawn:
-        style.stand_in_footnote(figure, comparison.stand_ins)
-        yield f"{PREFIX}{name}.png", figure
+    spectra = _spectra_among(by_kind["levels"])
+    has_levels = by_kind["levels"] and (not spectra or len(by_kind["levels"][0].lon) > _SITES_SHOWN)
+    worst_first = sorted(by_kind["disaggregation"], key=lambda part: -abs(part.worst))
+    charts: list[tuple[str, Callable[..., Figure], list[Any], list[Any]]] = [
+        (
+            "curves",
+            partial(_curves, tolerance=tolerance),
+            by_kind["curves"],
+            _headline(by_kind["curves"], _COLUMNS),
+        ),
+        ("spectra", partial(_spectra, tolerance=tolerance), spectra, spectra[:_COLUMNS]),
+        (
+            "levels",
+            partial(_levels, tolerance=tolerance),
+            by_kind["levels"],
+            _headline(by_kind["levels"], _COLUMNS) if has_levels else [],
+        ),
+        ("disaggregation", _shares, worst_first, worst_first[:_COLUMNS]),
+    ]
+    for name, draw, compared, shown in charts:
+        if shown:
+            figure = draw(shown, heading)
+            if len(shown) < len(compared):
+                style.add_note(
+                    figure, f"{len(shown)} of {len(compared):,} comparisons, the worst among them."
+                )
+            style.stand_in_footnote(figure, comparison.stand_ins)
+            yield f"{PREFIX}{name}", figure
     gridded = any(result and result.sites.grid for result in results)
     mappable = [
         part
@@ -67,11 +87,18 @@ def figures(
     ]
     for part in _headline(mappable, _MOST_MAPS):
         name = safe_name(re.sub("[,()]", "", _title(part)).replace("%", "pct"))
-        yield f"{PREFIX}residual_{name}.png", _residual_map(part, results, heading, comparison.stand_ins)
+        yield (
+            f"{PREFIX}residual_{name}",
+            _residual_map(part, results, heading, comparison.stand_ins, ratio_edges),
+        )
 
 
 def _title(part: Difference) -> str:
     return f"{subject(part)} {part.block.imt}, {part.target}".strip()
+
+
+def _damping(part: Difference) -> str:
+    return ", 5% damping" * (period_of(part.block.imt or "") > 0)
 
 
 def _headline(parts: list[Difference], most: int) -> list[Difference]:
@@ -90,7 +117,7 @@ def _headline(parts: list[Difference], most: int) -> list[Difference]:
 
 def _panels(count: int, heading: str) -> tuple[Figure, list[tuple[Axes, Axes]]]:
     size = _PANEL_IN if count > 1 else (5.6, 3.0)
-    figure, panels = style.new_figure(2, count, panel_in=size, heading=heading)
+    figure, panels = style.new_figure(2, count, panel_in=size, heading=heading, title_lines=2)
     return figure, list(zip(panels[:count], panels[count:], strict=True))
 
 
@@ -140,7 +167,7 @@ def _finish_ratio(axes: Axes, x_label: str, tolerance: float | None) -> None:
 def _curves(parts: list[Difference], heading: str, tolerance: float | None) -> Figure:
     figure, columns = _panels(len(parts), heading)
     for (top, bottom), part in zip(columns, parts, strict=True):
-        x_label = f"{part.block.imt} ({part.block.unit})"
+        x_label = f"{part.block.imt}{_damping(part)} ({part.block.unit})"
         style.log_scale(top, "y")
         if part.block.imt != INTENSITY:  # whose degrees are already a logarithmic scale
             style.log_scale(top, "x")
@@ -179,7 +206,7 @@ def _spectra(spectra: list[list[Difference]], heading: str, tolerance: float | N
         _overlay((top, bottom), parts[0], periods, a, b, difference)
         top.set_ylim(bottom=0)
         title = f"{subject(parts[0])} spectrum, {parts[0].target}".strip().capitalize()
-        style.label(top, "Period (s)", "Acceleration (g)", title)
+        style.label(top, "Period (s)", SPECTRAL_AXIS, title)
         _finish_ratio(bottom, "Period (s)", tolerance)
     return figure
 
@@ -203,7 +230,7 @@ def _levels(parts: list[Difference], heading: str, tolerance: float | None) -> F
                 style.log_scale(bottom, "x")
         top.plot(b, a, **look)
         bottom.plot(b, a / b, **look)
-        style.label(top, f"B ({part.block.unit})", f"A ({part.block.unit})", _title(part))
+        style.label(top, f"B ({part.block.unit})", f"A ({part.block.unit})", _title(part) + _damping(part))
         _finish_ratio(bottom, f"B ({part.block.unit})", tolerance)
     return figure
 
@@ -228,7 +255,11 @@ def _shares(parts: list[Difference], heading: str) -> Figure:
 
 
 def _residual_map(
-    part: Difference, results: Sequence[Result | None], heading: str, stand_ins: list[str]
+    part: Difference,
+    results: Sequence[Result | None],
+    heading: str,
+    stand_ins: list[str],
+    ratio_edges: Sequence[float] | None,
 ) -> Figure:
     """As Figure 6 of Peruzza et al. (2017). Of two results of ours, the one with terrain lends its map."""
     ours = [(result, rows) for result, rows in zip(results, part.sites, strict=True) if result]
@@ -246,7 +277,9 @@ def _residual_map(
         )
     base = replace(base, info=base.info | {"title": heading, "stand_ins": stand_ins})
     sheet = MapSheet(base)
-    sheet.show_ratios(values, label="A / B - 1 (%)", title=f"Residual: {_title(part)}")
+    label = "A / B" if ratio_edges else "A / B - 1 (%), in classes even in log ratio"
+    title = f"Residual: {_title(part)}{_damping(part)}"
+    sheet.show_ratios(values, label=label, title=title, as_factors=bool(ratio_edges), edges=ratio_edges)
     return sheet.figure
 
 
@@ -256,7 +289,10 @@ def write_figures(
     names: tuple[str, str],
     results: Sequence[Result | None] = (None, None),
     tolerance: float | None = None,
+    figure_format: str = "png",
+    ratio_edges: Sequence[float] | None = None,
 ) -> list[Path]:
-    drawn = {folder / name: figure for name, figure in figures(comparison, names, results, tolerance)}
+    by_stem = figures(comparison, names, results, tolerance, ratio_edges)
+    drawn = {folder / f"{stem}.{figure_format}": figure for stem, figure in by_stem}
     check_outputs(drawn)
     return [style.save(figure, path) for path, figure in drawn.items()]

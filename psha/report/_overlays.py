@@ -1,29 +1,29 @@
-"""What is drawn over a map: zones, faults, towns, the scale bar and the graticule's labels."""
+"""What is drawn over a map: height contours, zones, faults, towns, the scale bar and the degrees."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
+import contourpy
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
 
 from psha.arrays import Array
-from psha.geo.longitudes import nearest_turn
-from psha.geo.sphere import KM_PER_DEGREE
 from psha.report import style
+from psha.report._extent import Extent
+from psha.report._names import HALO, Names
 
-_MOST_TOWNS, _MOST_NAMES = 300, 25
-_NAME_PT = 7.0
-_HALO = [withStroke(linewidth=1.8, foreground="white")]
+_MOST_TOWNS = 300
+_MOST_HEIGHTS = 7
+_SHORTEST_CONTOUR_PX = 60  # shorter ones are speckle
+_CONTOUR: dict[str, Any] = {"color": "#3d3d3d", "linewidth": 0.4, "linestyle": (0, (4, 2.5))}
 _LINES: dict[str, dict[str, Any]] = {
     "Source zone": {"color": "#0b559f", "linewidth": 0.8},
     "Fault": {"color": "black", "linewidth": 1.5},
@@ -31,89 +31,77 @@ _LINES: dict[str, dict[str, Any]] = {
 _TOWN: dict[str, Any] = {"marker": "s", "ms": 3.5, "mfc": "white", "mec": "black", "mew": 0.7, "ls": ""}
 
 
-@dataclass(frozen=True)
-class Extent:
-    west: float
-    south: float
-    east: float
-    north: float
-
-    @property
-    def size_km(self) -> tuple[float, float]:
-        """Width, along the middle parallel, and height."""
-        shrink = max(math.cos(math.radians((self.south + self.north) / 2)), 0.01)
-        return (self.east - self.west) * KM_PER_DEGREE * shrink, (self.north - self.south) * KM_PER_DEGREE
-
-    def unwrap(self, lon: ArrayLike) -> Array:
-        """The same meridians, numbered within 180 degrees of the map's middle."""
-        return nearest_turn(lon, (self.west + self.east) / 2)
-
-    def holds(self, lon: ArrayLike, lat: ArrayLike) -> Array:
-        lon, lat = self.unwrap(lon), np.asarray(lat)
-        return (lon >= self.west) & (lon <= self.east) & (lat >= self.south) & (lat <= self.north)
-
-
-def draw_sources(axes: Axes, extent: Extent, overlays: Mapping[str, Any]) -> tuple[list[Line2D], Array]:
-    """Draw zones and faults. Returns the legend's keys of those in view, and pixels along their lines."""
-    rings = [[*ring, ring[0]] for zone in overlays.get("zones", ()) for ring in zone["rings"]]
-    traces = [fault["trace"] for fault in overlays.get("faults", ())]
-    keys, crossed_px = [], [np.empty((0, 2))]
-    for (name, look), outlines in zip(_LINES.items(), (rings, traces), strict=True):
-        vertices = (np.array(outline, float) for outline in outlines)
-        lines = [np.c_[np.unwrap(extent.unwrap(line[:, 0]), period=360), line[:, 1]] for line in vertices]
-        lines = [line for line in lines if (line != line[0]).any()]
-        in_pixels = shapely.MultiLineString([axes.transData.transform(line) for line in lines])
-        in_view = shapely.clip_by_rect(in_pixels, *axes.bbox.extents)
-        if not in_view.is_empty:
-            casing = LineCollection(lines, color="white", alpha=0.8, linewidth=look["linewidth"] + 0.8)
+def draw_sources(
+    axes: Axes, extent: Extent, overlays: Mapping[str, Any], names: Names
+) -> tuple[list[Line2D], dict[str, dict[str, Array]]]:
+    """Draw zones and faults. Returns the keys of the kinds in view, and by kind where names can go."""
+    zones = {zone["name"]: [[*ring, ring[0]] for ring in zone["rings"]] for zone in overlays.get("zones", ())}
+    faults = {fault["name"]: [fault["trace"]] for fault in overlays.get("faults", ())}
+    keys, spots_px = [], {kind: dict[str, Array]() for kind in _LINES}
+    for (kind, look), sources in zip(_LINES.items(), (zones, faults), strict=True):
+        drawn = []
+        for name, outlines in sources.items():
+            vertices = (np.array(outline, float) for outline in outlines)
+            lines = [np.c_[np.unwrap(extent.unwrap(xy[:, 0]), period=360), xy[:, 1]] for xy in vertices]
+            lines = [line for line in lines if (line != line[0]).any()]
+            in_pixels = shapely.MultiLineString([axes.transData.transform(line) for line in lines])
+            in_view = shapely.clip_by_rect(in_pixels, *axes.bbox.extents)
+            if not in_view.is_empty:
+                drawn += lines
+                names.avoid(shapely.get_coordinates(shapely.segmentize(in_view, 4)))
+                spots_px[kind][name] = _along(in_view, (0.5, 0, 1, 0.25, 0.75))
+        if drawn:
+            casing = LineCollection(drawn, color="white", alpha=0.8, linewidth=look["linewidth"] + 0.8)
             axes.add_collection(casing, autolim=False)
-            axes.add_collection(LineCollection(lines, zorder=3, **look), autolim=False)
-            keys.append(Line2D([], [], label=name, **look))
-            crossed_px.append(shapely.get_coordinates(shapely.segmentize(in_view, 6)))
-    return keys, np.concatenate(crossed_px)
+            axes.add_collection(LineCollection(drawn, zorder=3, **look), autolim=False)
+            keys.append(Line2D([], [], label=kind, **look))
+    return keys, spots_px
 
 
-def draw_towns(
-    axes: Axes, extent: Extent, towns: Sequence[Mapping[str, Any]], taken: list[Bbox], crossed_px: Array
-) -> list[Line2D]:
+def name_sources(names: Names, kind: str, spots_px: Mapping[str, Array]) -> None:
+    names.write(list(spots_px), list(spots_px.values()), 3, style="italic", color=_LINES[kind]["color"])
+
+
+def _along(lines: shapely.Geometry, shares: ArrayLike) -> Array:
+    return shapely.get_coordinates(shapely.line_interpolate_point(lines, shares, normalized=True))
+
+
+def draw_towns(axes: Axes, extent: Extent, towns: Sequence[Mapping[str, Any]], names: Names) -> list[Line2D]:
     lon, lat = (np.array([town[key] for town in towns], float) for key in ("lon", "lat"))
     inside = np.flatnonzero(extent.holds(lon, lat))[:_MOST_TOWNS]
     if not inside.size:
         return []
     points = np.c_[extent.unwrap(lon), lat][inside]
     axes.plot(*points.T, zorder=4, **_TOWN)
-    draw_names(axes, points, [towns[index]["name"] for index in inside], taken, crossed_px)
+    spots_px = axes.transData.transform(points)
+    names.reserve(spots_px)
+    names.write([towns[index]["name"] for index in inside], list(spots_px[:, None]), 3.5)
     return [Line2D([], [], label="Town", **_TOWN)]
 
 
-def draw_names(
-    axes: Axes, points: Array, names: Sequence[str], taken: list[Bbox], crossed_px: Array, gap_pt: float = 3.5
-) -> None:
-    """Name points, earlier ones first: clear of the pixel boxes `taken`, and over as few lines as can be."""
-    point = style.DPI / 72
-    spots = axes.transData.transform(points[: 4 * _MOST_NAMES])
-    taken = taken + [Bbox([spot - 2 * point, spot + 2 * point]) for spot in spots]
-    gap, height, full = gap_pt * point, 1.15 * _NAME_PT * point, len(taken) + _MOST_NAMES
-    look: dict[str, Any] = {"va": "center", "size": _NAME_PT, "path_effects": _HALO, "zorder": 5}
-    for (x, y), name in zip(spots, names, strict=False):
-        text = style.plain(name, longest=28)
-        width, rise = 0.56 * _NAME_PT * point * len(text), 0.8 * gap + height / 2
-        free = []
-        for align, across, up in (
-            ("left", gap, 0),
-            ("right", -gap, 0),
-            ("center", 0, rise),
-            ("center", 0, -rise),
-        ):
-            left = x + across - width * {"left": 0, "center": 0.5, "right": 1}[align]
-            box = Bbox.from_bounds(left, y + up - height / 2, width, height)
-            if axes.bbox.count_contains(box.get_points()) == 2 and not box.count_overlaps(taken):
-                free.append((box, align, (x + across, y + up)))
-        if free and len(taken) < full:
-            box, align, anchor = min(free, key=lambda side: side[0].count_contains(crossed_px))
-            lon, lat = axes.transData.inverted().transform(anchor)
-            axes.text(lon, lat, text, ha=align, **look)
-            taken.append(box)
+def draw_heights(axes: Axes, relief_m: Array | None, names: Names) -> list[Line2D]:
+    """Contours of the land at round heights, each height written once. Rows of `relief_m` run north."""
+    if relief_m is None or min(relief_m.shape) < 2 or not (relief_m > 0).any():
+        return []
+    low_m, high_m = max(float(np.nanmin(relief_m)), 0), float(np.nanmax(relief_m))
+    if high_m - low_m < 1:
+        return []
+    heights_m = np.asarray(MaxNLocator(_MOST_HEIGHTS, steps=[1, 2, 5, 10]).tick_values(low_m, high_m))
+    rows, columns = ((np.arange(count) + 0.5) / count for count in relief_m.shape)
+    x_px, y_px = axes.bbox.x0 + columns * axes.bbox.width, axes.bbox.y0 + rows * axes.bbox.height
+    tracer = contourpy.contour_generator(x_px, y_px, relief_m, line_type="Separate")
+    drawn, spots_px = [], {}
+    for height_m in heights_m[heights_m > low_m]:
+        lines = [shapely.LineString(line) for line in tracer.lines(height_m) if len(line) > 2]
+        if lines := [line.simplify(0.3) for line in lines if line.length > _SHORTEST_CONTOUR_PX]:
+            drawn += [axes.transData.inverted().transform(line.coords) for line in lines]
+            longest = max(lines, key=lambda line: line.length)
+            spots_px[f"{height_m:g}"] = _along(longest, (0.5, 0.35, 0.65, 0.2, 0.8))
+    if not drawn:
+        return []
+    axes.add_collection(LineCollection(drawn, zorder=1.2, **_CONTOUR), autolim=False)
+    names.write(list(spots_px), list(spots_px.values()), 0, size=5.5, color=_CONTOUR["color"])
+    return [Line2D([], [], label=f"Height, every {heights_m[1] - heights_m[0]:g} m", **_CONTOUR)]
 
 
 def draw_scale_bar(axes: Axes, extent: Extent) -> Bbox:
@@ -138,7 +126,7 @@ def draw_scale_bar(axes: Axes, extent: Extent) -> Bbox:
         ha="center",
         va="bottom",
         size=style.SMALL_PT,
-        path_effects=_HALO,
+        path_effects=HALO,
         zorder=6,
     )
     return Bbox.from_bounds(axes.bbox.x0, axes.bbox.y0, left + 2 * half, bottom + 0.22 * style.DPI)

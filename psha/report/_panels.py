@@ -8,53 +8,78 @@ from matplotlib.figure import Figure
 
 from psha.arrays import Array
 from psha.report import _ticks, style
-from psha.report.labels import quantile_label, quantile_positions
+from psha.report.labels import Place, listed, quantile_label, quantile_positions
 from psha.results.result import Result
 
-_LEGEND_IN = 1.5
+MOST_PANELS = 6
+# In a result's info: where the document that holds its figures lists the stand-ins. They then point there.
+STAND_INS_LISTED_IN = "stand_ins_listed_in"
 
 
-def panels_for(
-    result: Result, titles: Sequence[str], heading: str, columns: int = 2, legend: bool = False
-) -> tuple[Figure, list[Axes]]:
-    """A figure with one panel per title, and the result's stand-in note. `legend` leaves room for one."""
+def panels_for(result: Result, titles: Sequence[str], heading: str) -> tuple[Figure, list[Axes]]:
+    """A figure with one panel per title, about as wide as a printed page's text."""
     count = len(titles)
-    columns = min(count, columns)
-    size = (5.6, 3.8) if count == 1 else (4.2, 3.1) if count <= 2 else (3.9, 2.6)
+    size_in = (6.2, 2.9) if count == 1 else (2.9, 2.5) if count == 2 else (2.9, 2.0)
     figure, panels = style.new_figure(
-        -(-count // columns),
-        columns,
-        panel_in=size,
+        -(-count // 2),
+        min(count, 2),
+        panel_in=size_in,
         heading=heading,
         subheading=result.info.get("title", ""),
-        beside_in=_LEGEND_IN * legend,
+        title_lines=max(style.panel_title(title, size_in[0]).count("\n") + 1 for title in titles),
     )
     for spare in panels[count:]:
         spare.remove()
     for axes, title in zip(panels, titles, strict=False):
         _ticks.draw_quickly(axes)
-        text = style.plain(title, longest=int(15 * size[0]))
-        axes.set_title(text, loc="left", size=style.FONT_PT + 0.5, color=style.INK, y=1)
-    style.stand_in_footnote(figure, result.info.get("stand_ins", ()))
+        style.name_panel(axes, title)
     return figure, panels[:count]
 
 
-def legend_beside(axes: Axes) -> None:
-    """The first panel's legend, to the right of all the panels, where it covers nothing."""
-    corner = 1 - (_LEGEND_IN + 0.15) * style.DPI / axes.figure.bbox.width, axes.get_position().y1
-    style.legend(
-        axes, "upper left", bbox_to_anchor=corner, bbox_transform=axes.figure.transFigure, borderaxespad=0
-    )
+def finish(figure: Figure, result: Result, left_out: Sequence[str] = ()) -> Figure:
+    """Say under a figure what of the result it does not show, and which stand-ins it rests on."""
+    if left_out:
+        style.add_note(figure, f"Not shown: {'; '.join(left_out)}.")
+    stand_ins = result.info.get("stand_ins", ())
+    if stand_ins and STAND_INS_LISTED_IN in result.info:
+        note = f"{style.rests_on(stand_ins)}: see {result.info[STAND_INS_LISTED_IN]}."
+        style.add_note(figure, note, style.CAUTION)
+    else:
+        style.stand_in_footnote(figure, stand_ins)
+    return figure
+
+
+def others(names: Sequence[str], shown: Sequence[int], plural: str) -> list[str]:
+    """For `left_out`: those of `names` that are not shown, by name if they are few."""
+    rest = [name for index, name in enumerate(names) if index not in shown]
+    return [listed(rest) if len(rest) <= 4 else f"{len(rest):,} other {plural}"] if rest else []
+
+
+def other_sites(result: Result, shown: Sequence[Place]) -> list[str]:
+    """A document says this once for all its figures, and a grid's sites are on its maps."""
+    rest = len(result.sites) - len(shown)
+    is_said = result.sites.grid or STAND_INS_LISTED_IN in result.info
+    return [f"{rest:,} of the {len(result.sites):,} sites"] if rest and not is_said else []
 
 
 def name_axes(axes: Axes, x: str, y: str) -> None:
     axes.set_xlabel(x, size=style.FONT_PT, color=style.INK)
-    axes.set_ylabel(y, size=style.FONT_PT, color=style.INK)
+    upright = style.fitted(y, axes.bbox.height / style.DPI + 0.2, style.FONT_PT)
+    axes.set_ylabel(upright, size=style.FONT_PT, color=style.INK)
 
 
-def say(axes: Axes, message: str) -> None:
-    """Explain why a panel is empty."""
-    axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", size=style.FONT_PT, color=style.MUTED)
+def say(axes: Axes, message: str, has_data: bool = False) -> None:
+    """Explain why a panel is empty, or at its top what it lacks."""
+    text = style.fitted(message, axes.bbox.width / style.DPI, style.SMALL_PT)
+    look: dict[str, Any] = {"ha": "center", "va": "top", "size": style.SMALL_PT, "color": style.MUTED}
+    axes.text(0.5, 1.0 if has_data else 0.55, text, transform=axes.transAxes, **look)
+
+
+def share_top(panels: Sequence[Axes]) -> None:
+    """One y axis, from 0, for all."""
+    top = max(axes.get_ylim()[1] for axes in panels)
+    for axes in panels:
+        axes.set_ylim(0, top)
 
 
 def draw_quantiles(axes: Axes, result: Result, x: Array, by_statistic: Array, colour: str) -> None:

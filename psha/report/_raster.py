@@ -12,6 +12,7 @@ from psha.arrays import Array
 SEA_RGB, LAND_RGB, COAST_RGB = (203, 224, 240), (240, 240, 238), (70, 100, 125)
 _SHADES = 48
 _DARKEST, _LIGHTEST = 0.7, 1.1  # of a slope, relative to level ground
+_MOST_CONFUSION = 0.55  # a shaded colour's distance from its own class's, over that from any other's
 _SEA_DIMMING = 0.25  # under the darkest class
 _EDGE_DIMMING = 0.8  # of the line between two classes
 
@@ -53,11 +54,12 @@ def hillshade(relief_m: Array, width_m: float, height_m: float) -> Array:
     return (1 + (east - north) / math.sqrt(2)) / np.sqrt(1 + east**2 + north**2)
 
 
-def _softened(image: Array) -> Array:
-    """The mean over 7 by 7 pixels, which takes the stairs out of a coast."""
+def _softened(image: Array, cell_px: int) -> Array:
+    """The mean over two or three cells each way, which takes the stairs out of a coast."""
+    reach = min(max(cell_px, 3), 16)
     for _ in range(2):
-        padded = np.pad(image, ((3, 3), (0, 0)), "edge")
-        image = np.mean([padded[shift : shift + len(image)] for shift in range(7)], axis=0).T
+        sums = np.pad(image, ((reach + 1, reach), (0, 0)), "edge").cumsum(axis=0)
+        image = (sums[2 * reach + 1 :] - sums[: len(image)]).T / (2 * reach + 1)
     return image
 
 
@@ -69,28 +71,48 @@ def _borders(regions: Array) -> Array:
     return border
 
 
-class Backdrop:
-    """Relief and sea, as one small code per pixel, ready to be tinted by any map."""
+def _true_shades(colours_rgb: Array, brightness: Array) -> Array:
+    """[class, shade, 3]: each colour lit only so far that it stays much nearer itself than any other."""
+    colours = colours_rgb.astype(float)
+    strengths = np.linspace(0.5, 0, 26)
+    # [class, strength, shade, 3]
+    lit = np.minimum(
+        colours[:, None, None] * (1 + strengths[:, None] * (brightness - 1))[..., None], 255
+    ).round()
+    # [class, strength, (darkest, lightest), other class]
+    distances = np.linalg.norm(lit[:, :, [0, -1], None] - colours, axis=-1)
+    is_own = (colours[:, None] == colours).all(axis=-1)[:, None, None]
+    own, other = (np.where(which, distances, np.inf).min(axis=-1) for which in (is_own, ~is_own))
+    strongest = (own <= _MOST_CONFUSION * other).all(axis=-1).argmax(axis=1)
+    return lit[np.arange(len(colours)), strongest]
 
-    def __init__(self, relief_m: Array | None, size_km: tuple[float, float], shape: tuple[int, int]) -> None:
-        self.shape, self.has_sea = shape, False
+
+class Backdrop:
+    """Relief and sea, as one small code per pixel, ready to be tinted by any map.
+
+    It has `fineness` pixels to each side of one of `shape`'s.
+    """
+
+    def __init__(
+        self, relief_m: Array | None, size_km: tuple[float, float], shape: tuple[int, int], fineness: int = 1
+    ) -> None:
+        self.shape, self.has_sea = (fineness * shape[0], fineness * shape[1]), False
         level_ground = round((1 - _DARKEST) / (_LIGHTEST - _DARKEST) * (_SHADES - 1))
         self._brightness = 1 + (np.arange(_SHADES) - level_ground) * (_LIGHTEST - _DARKEST) / (_SHADES - 1)
-        self._codes = np.full(shape, level_ground, np.uint16)
+        self._codes = np.full(self.shape, level_ground, np.uint16)
         # Ground that is nowhere above sea level is a job without terrain, not an ocean.
         if relief_m is None or not (relief_m > 0).any():
             return
-        light = resample(hillshade(np.maximum(relief_m, 0), 1000 * size_km[0], 1000 * size_km[1]), shape)
-        # Eased towards its limits, so that steep slopes keep their shape and the colours stay readable.
-        room = np.where(light < 1, 1 - _DARKEST, _LIGHTEST - 1).astype(np.float32)
-        steps = (
-            room * np.tanh(0.55 * (light - 1) / room) / (self._brightness[1] - self._brightness[0])
-            + level_ground
-        )
-        self._codes = np.clip(steps.round(), 0, _SHADES - 1).astype(np.uint16)
+        light = hillshade(np.maximum(relief_m, 0), 1000 * size_km[0], 1000 * size_km[1])
+        # Eased towards its limits, so that steep slopes keep their shape.
+        room = np.where(light < 1, 1 - _DARKEST, _LIGHTEST - 1)
+        steps = room * np.tanh(0.55 * (light - 1) / room) / (self._brightness[1] - self._brightness[0])
+        codes = resample(steps + level_ground, self.shape)
+        self._codes = np.clip(codes.round(), 0, _SHADES - 1).astype(np.uint16)
         self.has_sea = bool((relief_m <= 0).any())
         if self.has_sea:
-            sea = _softened(resample(relief_m <= 0, shape)) > 0.5
+            wetness = _softened(resample(relief_m <= 0, shape), shape[1] // relief_m.shape[1])
+            sea = (resample(wetness, self.shape) if fineness > 1 else wetness) > 0.5
             self._codes[sea] = _SHADES
             self._codes[_borders(sea)] = _SHADES + 1
 
@@ -104,7 +126,8 @@ class Backdrop:
                 classes += fine >= edge
         tints = np.vstack([colours_rgb, LAND_RGB])
         table = np.full((len(tints), _SHADES + 2, 4), 255, np.uint8)
-        table[:, :_SHADES, :3] = np.minimum(tints[:, None] * self._brightness[:, None], 255).round()
+        table[:, :_SHADES, :3] = _true_shades(tints, self._brightness)
+        table[-1, :_SHADES, :3] = np.minimum(np.outer(self._brightness, LAND_RGB), 255).round()
         table[:, _SHADES, :3] = (1 - _SEA_DIMMING * (1 - tints.mean(axis=1, keepdims=True) / 255)) * SEA_RGB
         table[-1, _SHADES, :3], table[:, _SHADES + 1, :3] = SEA_RGB, COAST_RGB
         pixels = table.view(np.uint32).ravel().take(classes * (_SHADES + 2) + self._codes)

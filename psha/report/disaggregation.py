@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,40 +12,40 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from psha.arrays import Array
-from psha.imt import unit_of
+from psha.imt import period_of, unit_of
 from psha.report import _panels, _ticks, style
-from psha.report.labels import Place, headline_measures, target_label
+from psha.report.labels import Place, headline_measures, short_target_label
 from psha.results.disaggregation import Case, Disaggregation
 from psha.results.result import Result
 
-_MOST_PANELS = 6
 _MOST_BARS = 8
 _SHARE_IN_VIEW = 0.995
+_LEGEND_IN = 0.45  # kept free above the cells
 _BLUES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 1, 64)))
 
 
 def shown_cases(found: Disaggregation, site: int, component: int) -> list[Case]:
-    """As many as fit a figure: the usual measures, at the rarest targets."""
+    """As many as fit a figure: the usual measures, at the rarest targets. Two measures get a column each."""
     return_periods = np.fmax.reduce(found.return_period[site, component], initial=0)  # [target]
-    most_targets = _MOST_PANELS // min(len(found.imts), 3)
+    most_targets = _panels.MOST_PANELS // min(len(found.imts), 3)
     targets = sorted(np.argsort(-return_periods, kind="stable")[:most_targets].tolist())
-    measures = headline_measures(found.imts, _MOST_PANELS // len(targets))
-    return [(site, component, m, t) for m, t in itertools.product(measures, targets)]
+    measures = headline_measures(found.imts, _panels.MOST_PANELS // len(targets))
+    pairs = sorted(itertools.product(measures, targets), key=lambda pair: pair[1] * (len(measures) == 2))
+    return [(site, component, m, t) for m, t in pairs]
 
 
-def _left_out(found: Disaggregation, cases: Sequence[Case]) -> str:
-    measures, targets = {case[2] for case in cases}, {case[3] for case in cases}
-    names = [imt for m, imt in enumerate(found.imts) if m not in measures]
-    names = names if len(names) < 3 else [f"{len(names)} measures"]
-    if commoner := found.level.shape[3] - len(targets):
-        names.append(f"{commoner} commoner target{'s' * (commoner > 1)}")
-    return f" (not shown: {', '.join(names)})" if names else ""
+def _left_out(found: Disaggregation, cases: Sequence[Case]) -> list[str]:
+    left_out = _panels.others(found.imts, [case[2] for case in cases], "measures")
+    if commoner := found.level.shape[3] - len({case[3] for case in cases}):
+        left_out.append(f"{commoner} commoner target{'s' * (commoner > 1)}")
+    return left_out
 
 
 def case_label(result: Result, found: Disaggregation, case: Case) -> str:
     imt, level = found.imts[case[2]], found.level[case]
     exceeded = f"{imt} > {level:.3g} {unit_of(imt)}" if np.isfinite(level) else imt
-    return exceeded + (f", {target_label(result.targets[case[3]])}" if case[3] < len(result.targets) else "")
+    is_target = case[3] < len(result.targets)
+    return exceeded + (f", {short_target_label(result.targets[case[3]])}" if is_target else "")
 
 
 def draw_disaggregation(result: Result, places: Sequence[Place]) -> Iterator[tuple[str, Figure]]:
@@ -55,46 +56,64 @@ def draw_disaggregation(result: Result, places: Sequence[Place]) -> Iterator[tup
     for place, (c, component) in itertools.product(places, enumerate(result.components)):
         cases, stem = shown_cases(found, place.site, c), f"disaggregation_site{place.site + 1}_{component}"
         titles, where = [case_label(result, found, case) for case in cases], f"{place.name}, {component}"
-        where += _left_out(found, cases)
+        where += " (SA at 5% damping)" * any(period_of(found.imts[case[2]]) > 0 for case in cases)
+        left_out = _left_out(found, cases)
         figure, panels = _panels.panels_for(result, titles, f"Disaggregation: {where}")
-        for axes, case in zip(panels, cases, strict=True):
-            _draw_magnitude_distance(axes, found, case)
-        yield stem, figure
+        draw_magnitude_distance(figure, panels, [(found, case) for case in cases])
+        yield stem, _panels.finish(figure, result, left_out)
         if len(found.epsilon_edges) > 2:
-            names = [_bin_name(*pair) for pair in itertools.pairwise(found.epsilon_edges)]
-            shares = [found.fraction[case].sum(axis=(0, 1, 3)) for case in cases]
-            yield (
-                f"{stem}_epsilon",
-                _draw_epsilon(result, titles, f"Hazard by epsilon: {where}", names, shares),
-            )
+            figure, panels = _panels.panels_for(result, titles, f"Hazard by epsilon: {where}")
+            _draw_epsilon(panels, found, cases)
+            yield f"{stem}_epsilon", _panels.finish(figure, result, left_out)
         if found.sources:
-            shares = [found.fraction[case].sum(axis=(0, 1, 2)) for case in cases]
-            yield (
-                f"{stem}_source",
-                _draw_sources(result, titles, f"Hazard by source: {where}", found.sources, shares),
-            )
+            figure, panels = _panels.panels_for(result, titles, f"Hazard by source: {where}")
+            _draw_sources(panels, found, cases)
+            yield f"{stem}_source", _panels.finish(figure, result, left_out)
 
 
-def _draw_magnitude_distance(axes: Axes, found: Disaggregation, case: Case) -> None:
-    _panels.name_axes(axes, f"{found.distance.capitalize()} (km)", "Magnitude")
-    percent = 100 * np.nan_to_num(found.fraction[case].sum(axis=(2, 3)))
-    if not percent.any():
-        _panels.say(axes, "No earthquake exceeds this level.")
+def draw_magnitude_distance(
+    figure: Figure, panels: Sequence[Axes], cases: Sequence[tuple[Disaggregation, Case]]
+) -> None:
+    """A case in each panel, all on the same axes and colours, whose bar is added beside the figure."""
+    drawn, spans = [], []
+    for axes, (found, case) in zip(panels, cases, strict=True):
+        _panels.name_axes(axes, f"{found.distance.capitalize()} (km)", "Magnitude")
+        percent = 100 * np.nan_to_num(found.fraction[case].sum(axis=(2, 3)))  # [magnitude, distance]
+        if percent.any():
+            drawn.append((axes, found, case, percent))
+            spans.append(_span(found, percent))
+        else:
+            _panels.say(axes, "No earthquake exceeds this level.")
+    if not drawn:
         return
+    (near, low), (far, high) = np.min(spans, axis=0)[0], np.max(spans, axis=0)[1]
+    scale = Normalize(0, max(percent.max() for *_, percent in drawn))
+    for axes, found, case, percent in drawn:
+        cells = np.ma.masked_less(percent, percent.max() / 1000)
+        edges = _closed(found.distance_edges_km), _closed(found.magnitude_edges)
+        mesh = axes.pcolormesh(*edges, cells, cmap=_BLUES, norm=scale)
+        headroom = _LEGEND_IN / (axes.bbox.height / style.DPI - _LEGEND_IN)
+        axes.set(xlim=(near, far), ylim=(low, high + headroom * (high - low)))
+        _mark_mean_and_modes(axes, found, case)
+    style.colour_bar_beside(figure, panels, mesh, "Share of the hazard (%)")
+
+
+def _span(found: Disaggregation, percent: Array) -> Array:
+    """[(least, most), (distance, magnitude)] of what matters. A thin far tail would squeeze the rest."""
     distances, magnitudes = _closed(found.distance_edges_km), _closed(found.magnitude_edges)
-    # A thin far tail would squeeze all that matters into the first column.
     last = int(np.searchsorted(percent.sum(axis=0).cumsum(), _SHARE_IN_VIEW * percent.sum()))
     used = np.flatnonzero(percent.any(axis=1))
-    span = magnitudes[used[-1] + 1] - magnitudes[used[0]]
-    cells = np.ma.masked_less(percent, percent.max() / 1000)
-    mesh = axes.pcolormesh(distances, magnitudes, cells, cmap=_BLUES, norm=Normalize(0, percent.max()))
-    axes.set_xlim(distances[0], distances[min(max(last + 1, 3), len(distances) - 1)])
-    axes.set_ylim(magnitudes[used[0]], magnitudes[used[-1] + 1] + 0.33 * span)
+    far = distances[min(max(last + 1, 3), len(distances) - 1)]
+    return np.array([(distances[0], magnitudes[used[0]]), (far, magnitudes[used[-1] + 1])])
+
+
+def _mark_mean_and_modes(axes: Axes, found: Disaggregation, case: Case) -> None:
+    distances, magnitudes = _closed(found.distance_edges_km), _closed(found.magnitude_edges)
     magnitude, distance = found.mean_magnitude[case], found.mean_distance_km[case]
     mean = f"Mean: M {magnitude:.2f}, {distance:.1f} km"
     if np.isfinite(found.mean_epsilon[case]):
         mean += f", ε {found.mean_epsilon[case]:.2f}".replace("-", "\N{MINUS SIGN}")
-    axes.plot(distance, magnitude, "D", color=style.PALETTE[1], markeredgecolor="white", label=mean, zorder=4)
+    axes.plot(distance, magnitude, "D", ms=5, color=style.PALETTE[1], mec="white", label=mean, zorder=4)
     for mode, name, dashes in zip(found.modes(case), ("First", "Second"), ("-", (0, (2, 1))), strict=False):
         (low, high), (near, far) = (
             np.clip(mode.magnitude, *magnitudes[[0, -1]]),
@@ -102,16 +121,15 @@ def _draw_magnitude_distance(axes: Axes, found: Disaggregation, case: Case) -> N
         )
         text = f"{name} mode: M {low:.3g} to {high:.3g}, {near:.3g} to {far:.3g} km, {mode.fraction:.1%}"
         outline = Rectangle((near, low), far - near, high - low, fill=False, label=text, zorder=3)
-        outline.set(edgecolor=style.PALETTE[1], linewidth=1.4, linestyle=dashes)
+        outline.set(edgecolor=style.PALETTE[1], linewidth=1.2, linestyle=dashes)
         axes.add_patch(outline)
-    style.legend(axes, "upper left", fontsize=7, labelspacing=0.25, borderaxespad=0.2, handlelength=1.3)
-    box = axes.get_position()
-    axes.set_position((box.x0, box.y0, box.width * 0.86, box.height))
-    bar = axes.figure.colorbar(mesh, axes.inset_axes((1.03, 0, 0.035, 1)))
-    _ticks.draw_quickly(bar.ax)
-    bar.set_label("Share of the hazard (%)", size=style.SMALL_PT)
-    bar.ax.tick_params(labelsize=style.SMALL_PT, length=2)
-    bar.ax.spines[:].set_visible(False)
+    look: dict[str, Any] = {
+        "labelspacing": 0.2,
+        "borderaxespad": 0.1,
+        "handlelength": 1.2,
+        "handletextpad": 0.5,
+    }
+    style.legend(axes, "upper left", bbox_to_anchor=(0, 1), fontsize=6.5, **look)
 
 
 def _closed(edges: Array) -> Array:
@@ -127,28 +145,24 @@ def _bin_name(low: float, high: float) -> str:
     return f"< {high:g}" if np.isinf(low) else f"> {low:g}" if np.isinf(high) else f"{low:g} to {high:g}"
 
 
-def _draw_epsilon(
-    result: Result, titles: list[str], heading: str, names: list[str], shares: list[Array]
-) -> Figure:
-    figure, panels = _panels.panels_for(result, titles, heading)
-    every = -(-len(names) // _MOST_BARS)
-    for axes, share in zip(panels, shares, strict=True):
+def _draw_epsilon(panels: Sequence[Axes], found: Disaggregation, cases: Sequence[Case]) -> None:
+    names = [_bin_name(*pair) for pair in itertools.pairwise(found.epsilon_edges)]
+    every = -(-len(names) // 6)
+    for axes, case in zip(panels, cases, strict=True):
+        share = found.fraction[case].sum(axis=(0, 1, 3))
         axes.bar(range(len(names)), 100 * np.nan_to_num(share), color=style.PALETTE[0])
         _ticks.fix(axes.xaxis, range(0, len(names), every), names[::every])
         axes.tick_params("x", labelsize=6.5)
         axes.grid(False, axis="x")
         _panels.name_axes(axes, "Epsilon", "Share of the hazard (%)")
-    return figure
+    _panels.share_top(panels)
 
 
-def _draw_sources(
-    result: Result, titles: list[str], heading: str, names: Sequence[str], shares: list[Array]
-) -> Figure:
-    figure, panels = _panels.panels_for(result, titles, heading)
-    for axes, share in zip(panels, shares, strict=True):
-        percent = 100 * np.nan_to_num(share)
+def _draw_sources(panels: Sequence[Axes], found: Disaggregation, cases: Sequence[Case]) -> None:
+    for axes, case in zip(panels, cases, strict=True):
+        percent = 100 * np.nan_to_num(found.fraction[case].sum(axis=(0, 1, 2)))
         order = np.argsort(-percent, kind="stable")
-        bars = [(names[source], percent[source]) for source in order[:_MOST_BARS]]
+        bars = [(found.sources[source], percent[source]) for source in order[:_MOST_BARS]]
         if rest := len(order[_MOST_BARS:]):
             bars.append((f"{rest} other{'s' * (rest > 1)}", percent[order[_MOST_BARS:]].sum()))
         axes.barh(range(len(bars)), [value for _, value in bars], color=style.PALETTE[5])
@@ -156,4 +170,3 @@ def _draw_sources(
             axes.text(1, row, f"{style.plain(name, 45)}: {value:.1f}%", va="center", size=style.SMALL_PT)
         axes.set(xlim=(0, 100), ylim=(max(len(bars), 4) - 0.4, -0.6), yticks=[])
         _panels.name_axes(axes, "Share of the hazard (%)", "")
-    return figure

@@ -1,15 +1,21 @@
 """What a picture of a result shows, when it cannot show everything, and what it calls things."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from psha.durations import duration_text
+from psha.errors import InputError, suggestion
 from psha.imt import period_of
 from psha.job import Target
 from psha.results.maps import is_return_period
 from psha.results.result import Result
+
+SPECTRAL_AXIS = "Spectral acceleration, 5% damping (g)"
 
 _HEADLINE_PERIODS_S = (0.2, 1.0, 2.0, 0.5, 0.1)
 
@@ -22,9 +28,23 @@ class Place:
 
 def target_label(target: Target) -> str:
     if is_return_period(target):
-        return f"{target.return_period:,g}-year return period"
-    years = "year" if target.investigation_time == 1 else "years"
-    return f"{100 * target.poe:g}% in {target.investigation_time:g} {years}"
+        count, unit = _return_period_text(target).split()
+        return f"{count}-{unit.removesuffix('s')} return period"
+    return f"{100 * target.poe:.4g}% in {duration_text(target.investigation_time)}"
+
+
+def _return_period_text(target: Target) -> str:
+    return duration_text(round(target.return_period) if target.return_period >= 20 else target.return_period)
+
+
+def short_target_label(target: Target) -> str:
+    return _return_period_text(target) if is_return_period(target) else target_label(target)
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Such as "A, B and C", or "A, B and 7 more"."""
+    names = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else names
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
 def guide_lines(result: Result, years: float, label_gap: float) -> list[tuple[list[Target], str]]:
@@ -44,12 +64,14 @@ def guide_lines(result: Result, years: float, label_gap: float) -> list[tuple[li
 
 
 def _shared_label(targets: Sequence[Target]) -> str:
-    if len(targets) == 1:
-        return target_label(targets[0])
-    years = [f"{target.return_period:,.0f}" for target in targets]
-    if len(years) > 5:
-        return f"{len(years)} return periods, {years[0]} to {years[-1]} years"
-    return f"{', '.join(years[:-1])} and {years[-1]} years"
+    if len(targets) > 3:
+        return (
+            f"{len(targets)} targets, {short_target_label(targets[0])} to {short_target_label(targets[-1])}"
+        )
+    labels = [short_target_label(target) for target in targets]
+    if all(map(is_return_period, targets)) and all(label.endswith(" years") for label in labels):
+        return f"{listed([label.removesuffix(' years') for label in labels])} years"
+    return listed(labels)
 
 
 def site_name(result: Result, site: int) -> str:
@@ -79,22 +101,39 @@ def places(result: Result, most: int) -> list[Place]:
             int(np.argmin(np.hypot(sites.lon - sites.lon.mean(), sites.lat - sites.lat.mean()))),
             "Centre",
         )
-    found = [Place(peak, f"{role} ({sites.lon[peak]:.3f}°, {sites.lat[peak]:.3f}°)")]
-    for town in result.info.get("overlays", {}).get("towns", ()):
-        if len(found) >= most:
-            break
-        column = round((town["lon"] - grid.bounds[0]) % 360 / grid.lon_step - 0.5)
-        row = round((town["lat"] - grid.south) / grid.lat_step)
-        if column < grid.columns:
-            nodes = np.flatnonzero(grid.cells == row * grid.columns + column)
-            found += [Place(int(node), f"{town['name']} (nearest node)") for node in nodes]
+    towns = [place for _, place in itertools.islice(_town_nodes(result), most - 1)]
+    return [Place(peak, f"{role} ({sites.lon[peak]:.3f}°, {sites.lat[peak]:.3f}°)"), *towns]
+
+
+def named_places(result: Result, wanted: Sequence[str]) -> list[Place]:
+    """Sites by name, or by number from 1. Of a grid, also the node nearest to a town of that name."""
+    sites = {site_name(result, site): site for site in range(len(result.sites) if result.sites.names else 0)}
+    by_name = {name: Place(site, name) for name, site in sites.items()}
+    by_name |= {town["name"]: place for town, place in _town_nodes(result)}
+    found = []
+    for name in dict.fromkeys(wanted):
+        if name in by_name:
+            found.append(by_name[name])
+        elif name.isdecimal() and 1 <= int(name) <= len(result.sites):
+            found.append(Place(int(name) - 1, site_name(result, int(name) - 1)))
+        else:
+            hint = suggestion(name, by_name) if by_name else ""
+            raise InputError(
+                f"the result has no site '{name}'. Give a name, or a number from 1 to "
+                f"{len(result.sites):,}. {hint}".rstrip()
+            )
     return found
 
 
-def heading(result: Result, subject: str, shown: Sequence[Place]) -> str:
-    if result.sites.grid is None and len(shown) < len(result.sites):
-        return f"{subject}, first {len(shown)} of {len(result.sites):,} sites"
-    return subject
+def _town_nodes(result: Result) -> Iterator[tuple[dict[str, Any], Place]]:
+    if (grid := result.sites.grid) is None:
+        return
+    for town in result.info.get("overlays", {}).get("towns", ()):
+        column = round((town["lon"] - grid.bounds[0]) % 360 / grid.lon_step - 0.5)
+        row = round((town["lat"] - grid.south) / grid.lat_step)
+        if column < grid.columns:
+            for node in np.flatnonzero(grid.cells == row * grid.columns + column):
+                yield town, Place(int(node), f"{town['name']} (nearest node)")
 
 
 def quantile_positions(result: Result) -> list[int]:

@@ -82,7 +82,9 @@ def plot_models(models: Sequence[GroundMotionModel], imt: str, scenario: Scenari
     if has_spectra:
         log_scale(panels[1])
         log_scale(panels[2], "x")
-        label(panels[1], "Period (s)", "Median SA (g)", f"Spectrum at {scenario.epicentral_km:g} km")
+        label(
+            panels[1], "Period (s)", "Median SA, 5% damping (g)", f"Spectrum at {scenario.epicentral_km:g} km"
+        )
         label(panels[2], "Period (s)", "Sigma (natural log)", "Total standard deviation")
     stand_in_footnote(
         figure, list(dict.fromkeys(text for model in models for text in model.stand_ins)), see=""

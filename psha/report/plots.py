@@ -6,9 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from psha.errors import require, suggestion
+from psha.formats.ownership import check_outputs
 from psha.report.eurocode8 import Eurocode8
-from psha.report.labels import Place, places
-from psha.results.maps import disaggregation_layers, map_layers
+from psha.report.labels import Place, listed, places
+from psha.results.maps import Layer, disaggregation_layers, map_layers
 from psha.results.result import Result
 
 if TYPE_CHECKING:
@@ -42,6 +44,59 @@ def write_plots(result: Result, folder: str | Path, painter: int = 0, painters: 
                 saves[-1].result()
             saves.append(saver.submit(save_image, image, Path(folder, "plots", f"{stem}.png")))
     return [save.result() for save in saves]
+
+
+def write_figures(
+    result: Result,
+    folder: Path,
+    figure_format: str,
+    shown: Sequence[Place] = (),
+    imts: Sequence[str] = (),
+    statistic: str = "mean",
+    edges: Sequence[float] | None = None,
+) -> list[Path]:
+    """The same figures in any format. `imts` and `statistic` choose the maps, and `edges` their classes."""
+    from psha.report.maps import MapSheet
+    from psha.report.style import save
+
+    layers = _chosen_layers(result, imts, statistic, edges)
+    shown = shown or places(result, 1 if result.sites.grid else _MOST_PLACES)
+    figures = {folder / f"{stem}.{figure_format}": figure for stem, figure in charts(result, shown)}
+    maps = {folder / f"map_{layer.stem}.{figure_format}": layer for layer in layers}
+    check_outputs([*figures, *maps])
+    for path, figure in figures.items():
+        save(figure, path)
+    if maps:
+        sheet = MapSheet(result)
+        for path, layer in maps.items():
+            sheet.show_layer(layer, edges if layer.quantity == "level" else None)
+            save(sheet.figure, path)
+    return [*figures, *maps]
+
+
+def _chosen_layers(
+    result: Result, imts: Sequence[str], statistic: str, edges: Sequence[float] | None
+) -> list[Layer]:
+    for name, known, what in (
+        *((imt, result.imts, "measure") for imt in imts),
+        (statistic, result.statistics, "statistic"),
+    ):
+        require(name in known, f"the result has no {what} '{name}'. {suggestion(name, known)}")
+    if not (result.targets and len(result.sites) > 1):
+        is_asked = imts or edges or statistic != "mean"
+        require(
+            not is_asked,
+            "--classes, --imt and --statistic are for maps, which need a target and several sites.",
+        )
+    if len(result.sites) == 1:
+        return []
+    layers = [*map_layers(result), *(disaggregation_layers(result) if result.sites.grid else ())]
+    layers = [each for each in layers if each.statistic == statistic and each.imt in (imts or result.imts)]
+    units = sorted({layer.unit for layer in layers if layer.quantity == "level"})
+    require(
+        not edges or len(units) == 1, f"--classes cannot serve {listed(units)} at once. Choose with --imt."
+    )
+    return layers
 
 
 def _pictures(result: Result, share: slice) -> Iterator[tuple[str, "Image"]]:

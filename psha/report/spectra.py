@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,25 +13,21 @@ from psha.arrays import Array
 from psha.imt import period_of
 from psha.report import _panels, _ticks, style
 from psha.report.eurocode8 import Eurocode8, elastic_spectrum
-from psha.report.labels import Place, heading, target_label
+from psha.report.labels import SPECTRAL_AXIS, Place, listed, short_target_label, target_label
 from psha.results.result import Result
 
-_MOST_PANELS = 6
-_MOST_TARGETS = 12
-_UNREACHED = "The sources cannot reach the target here."
+_MOST_TARGETS = 28  # as many as there are styles of line
 
 
 def draw_uhs(result: Result, places: Sequence[Place], code: Eurocode8 | None = None) -> Figure | None:
     """A panel per place and component. None if the result holds no spectrum."""
-    measures, periods = _spectral_measures(result)
+    measures, periods = spectral_measures(result)
     if not result.targets or len(measures) < (1 if code else 2):
         return None
-    places = places[: _MOST_PANELS // len(result.components)]
+    places = places[: _panels.MOST_PANELS // len(result.components)]
     cases = list(itertools.product(places, range(len(result.components))))
     titles = [f"{place.name}, {result.components[c]}" for place, c in cases]
-    figure, panels = _panels.panels_for(
-        result, titles, heading(result, "Mean uniform hazard spectra", places)
-    )
+    figure, panels = _panels.panels_for(result, titles, "Mean uniform hazard spectra")
     for axes, (place, c) in zip(panels, cases, strict=True):
         values = result.uhs[place.site, c][..., measures]
         for t in _draw_by_target(axes, result, periods, values[0]):
@@ -38,35 +35,37 @@ def draw_uhs(result: Result, places: Sequence[Place], code: Eurocode8 | None = N
         if code:
             _draw_code(axes, result, code, place.site, result.components[c])
         _panels.add_quantile_key(axes, result)
-        _finish(axes, periods, "Spectral acceleration (g)")
+        period_axis(axes, periods, SPECTRAL_AXIS)
     for first in range(0, len(panels), len(result.components)):
-        same_place = panels[first : first + len(result.components)]
-        top = max(axes.get_ylim()[1] for axes in same_place)
-        for axes in same_place:
-            axes.set_ylim(0, top)
-    return figure
+        _panels.share_top(panels[first : first + len(result.components)])
+    return _finish(figure, panels, result, places)
 
 
 def draw_vh(result: Result, places: Sequence[Place]) -> Figure | None:
     """A panel per place. None unless the result has both components."""
-    measures, periods = _spectral_measures(result)
+    measures, periods = spectral_measures(result)
     if not (result.targets and len(measures) and len(result.components) == 2):
         return None
-    places = places[:_MOST_PANELS]
+    places = places[: _panels.MOST_PANELS]
     titles = [place.name for place in places]
-    figure, panels = _panels.panels_for(
-        result, titles, heading(result, "V/H ratio of the mean spectra", places)
-    )
+    figure, panels = _panels.panels_for(result, titles, "V/H ratio of the mean spectra, 5% damping")
     for axes, place in zip(panels, places, strict=True):
         horizontal, vertical = result.uhs[place.site, :, 0][..., measures]
         _draw_by_target(axes, result, periods, vertical / np.where(horizontal > 0, horizontal, np.nan))
         axes.axhline(1, color=style.MUTED, linewidth=0.7)
         axes.set_ylim(0, 1.1 * max(axes.get_ylim()[1], 1))
-        _finish(axes, periods, "Vertical / horizontal")
-    return figure
+        period_axis(axes, periods, "Vertical / horizontal")
+    return _finish(figure, panels, result, places)
 
 
-def _spectral_measures(result: Result) -> tuple[Array, Array]:
+def _finish(figure: Figure, panels: Sequence[Axes], result: Result, places: Sequence[Place]) -> Figure:
+    style.legend_below(figure, panels)
+    targets = _panels.others(list(map(target_label, result.targets)), range(_MOST_TARGETS), "targets")
+    return _panels.finish(figure, result, targets + _panels.other_sites(result, places))
+
+
+def spectral_measures(result: Result) -> tuple[Array, Array]:
+    """The positions of PGA and SA among the measures, by period; and those periods."""
     periods = np.array([period_of(imt) for imt in result.imts])
     order = np.argsort(periods)[: np.isfinite(periods).sum()]
     return order, periods[order]
@@ -76,22 +75,21 @@ def _draw_by_target(axes: Axes, result: Result, periods: Array, values: Array) -
     """`values` is [target, period]. Markers differ, since the ratios of two targets often coincide."""
     shown = range(min(len(result.targets), _MOST_TARGETS))
     for t in shown:
-        name = target_label(result.targets[t]) + ("" if np.isfinite(values[t]).any() else " (out of reach)")
-        look = style.line_style(t)
+        look: dict[str, Any] = style.line_style(t) | {"linewidth": 1.3}
         marker = "os^vD<"[t % 6]
         axes.plot(
             periods,
             values[t],
-            label=name,
+            label=target_label(result.targets[t]),
             marker=marker,
-            ms=4 if t else 3,
+            ms=3 if t else 2.5,
             mfc="none" if t else None,
-            mew=0.8,
+            mew=0.6,
             zorder=2 if t else 3,
             **look,
         )
-    if not np.isfinite(values[: len(shown)]).any():
-        _panels.say(axes, _UNREACHED)
+    if unreached := [short_target_label(result.targets[t]) for t in shown if np.isnan(values[t]).all()]:
+        _panels.say(axes, f"The sources cannot reach {listed(unreached, 4)}.", len(unreached) < len(shown))
     return shown
 
 
@@ -113,12 +111,13 @@ def _draw_code(axes: Axes, result: Result, code: Eurocode8, site: int, component
     axes.plot(code.periods_s, (code.ag_g or np.nan) * shape, color=style.INK, label=name, ls="--", lw=1.1)
 
 
-def _finish(axes: Axes, periods: Array, quantity: str) -> None:
+def period_axis(axes: Axes, periods: Array, quantity: str) -> None:
     """Periods are logarithmic from the shortest on, with a linear stretch before it that reaches PGA."""
     spectral = periods[periods > 0] if periods[-1] else np.array([0.1, 4.0])
     shortest, longest = spectral[0], spectral[-1]
-    axes.set_xscale("symlog", linthresh=shortest, linscale=0.25)
-    steps = (1, 2, 5) if longest / shortest <= 1000 else (1,)
+    axes.set_xscale("symlog", linthresh=shortest, linscale=0.35)
+    inches_per_decade = axes.bbox.width / style.DPI / (np.log10(longest / shortest) + 0.4)
+    steps = (1, 2, 5) if inches_per_decade > 1.3 else (1, 3) if inches_per_decade > 0.7 else (1,)
     ticks = [step * 10.0**power for power in range(-4, 3) for step in steps]
     ticks = [tick for tick in ticks if shortest * 0.999 <= tick <= longest * 1.001]
     if len(ticks) < 3 or (len(spectral) <= 4 and longest < 8 * shortest):
@@ -129,4 +128,3 @@ def _finish(axes: Axes, periods: Array, quantity: str) -> None:
     axes.set_xlim(shortest / 1.1 if periods[0] else -0.12 * shortest, longest * 1.08)
     axes.set_ylim(0, 1.08 * max(axes.get_ylim()[1], 1e-30))
     _panels.name_axes(axes, "Period (s)", quantity)
-    style.legend(axes, fontsize=style.SMALL_PT if len(axes.lines) <= 6 else 6.5, labelspacing=0.3)

@@ -1,22 +1,26 @@
-"""The look of every figure. It sets no rcParams and never touches pyplot, so it is safe in a notebook."""
+"""The look of every figure. It leaves rcParams as they were and never touches pyplot."""
 
-import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
+from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from psha.errors import require
 from psha.formats.output import atomic_path
+from psha.report import _layout, _legends
 
 # Okabe and Ito's colour-blind-safe colours, without the yellow that vanishes on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -25,9 +29,16 @@ INK, MUTED, RULE, CAUTION = "#1a1a1a", "#595959", "#e3e3e3", "#9a3d00"
 DPI = 150
 FONT_PT, SMALL_PT = 9.0, 7.5
 
+LEFT_IN = 0.8  # from a figure's edge to its first panel
+
 _FOOTNOTE_PT = 6.5
-_FOOTNOTE_LINES = 3
-_FOOTNOTE_CHARACTERS_PER_INCH = 20
+_FOOTNOTE_CHARACTERS = 2000  # of stand-ins given in full; any beyond are counted
+_LONGEST_HEADING = 300
+_LINE_SPACING = 1.3
+_EDGE_IN = 0.15
+# Journals refuse Type 3 fonts and edit an SVG's text. With no date or random name, a figure repeats exactly.
+_VECTOR_SETTINGS: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "psha"}
+_UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def plain(text: object, longest: int = 200) -> str:
@@ -37,6 +48,16 @@ def plain(text: object, longest: int = 200) -> str:
         line = line[: longest - 1] + "…"
     # Legends skip labels that start with an underscore.
     return ("\N{ZERO WIDTH SPACE}" if line.startswith("_") else "") + line.replace("$", r"\$")
+
+
+def fitted(text: object, room_in: float, size_pt: float, weight: str = "normal", longest: int = 200) -> str:
+    """As `plain`, on as many lines as it needs."""
+    whole = plain(text, longest).replace(r"\$", "$")
+    return "\n".join(_layout.wrap(whole, room_in, size_pt, weight)).replace("$", r"\$")
+
+
+def _height_in(text: str, size_pt: float) -> float:
+    return len(text.splitlines()) * _LINE_SPACING * size_pt / 72
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -60,33 +81,44 @@ def new_figure(
     heading: str = "",
     subheading: str = "",
     beside_in: float = 0.0,
+    title_lines: int = 1,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure and its styled panels, row by row, with room for titles, labels and the footnote.
+    """A figure and its styled panels, row by row, with room for titles and labels.
 
     Margins are fixed in inches, which spares matplotlib a layout pass. `beside_in` widens the right one.
     """
-    left, right, bottom, top, gap = 0.85, 0.25 + beside_in, 0.95, 0.45, 0.85
-    top += 0.25 * bool(heading) + 0.22 * bool(subheading)
-    width = left + columns * (panel_in[0] + gap) - gap + right
-    height = bottom + rows * (panel_in[1] + gap) - gap + top
+    title_in = 0.12 + title_lines * _LINE_SPACING * FONT_PT / 72
+    right, bottom, gap_across, gap_down = 0.25 + beside_in, 0.6, 0.8, 0.55 + title_in
+    width = LEFT_IN + columns * (panel_in[0] + gap_across) - gap_across + right
+    height = bottom + rows * (panel_in[1] + gap_down) - gap_down + title_in + 0.05
     figure = blank_figure(width, height)
-    grid = figure.add_gridspec(
-        rows,
-        columns,
-        left=left / width,
-        right=1 - right / width,
-        bottom=bottom / height,
-        top=1 - top / height,
-        wspace=gap / panel_in[0],
-        hspace=gap / panel_in[1],
-    )
-    if heading:
-        text = plain(heading, longest=int(10 * (width - left)))
-        figure.text(left / width, 1 - 0.15 / height, text, va="top", size=11, weight="bold", color=INK)
-    if subheading:
-        text = plain(subheading, longest=int(15 * (width - left)))
-        figure.text(left / width, 1 - 0.38 / height, text, va="top", size=8.5, color=MUTED)
-    return figure, [style_axes(figure.add_subplot(grid[cell])) for cell in range(rows * columns)]
+    panels = []
+    for row, column in np.ndindex(rows, columns):
+        x = LEFT_IN + column * (panel_in[0] + gap_across)
+        y = bottom + (rows - 1 - row) * (panel_in[1] + gap_down)
+        box = x / width, y / height, panel_in[0] / width, panel_in[1] / height
+        panels.append(style_axes(figure.add_axes(box)))
+    add_heading(figure, heading, subheading)
+    return figure, panels
+
+
+def add_heading(figure: Figure, heading: str, subheading: str = "") -> None:
+    """Above all that the figure holds, which grows to take them."""
+    room_in = figure.get_figwidth() - LEFT_IN - _EDGE_IN
+    for words, size_pt, weight, colour in (subheading, 8.5, "normal", MUTED), (heading, 11, "bold", INK):
+        if text := fitted(words, room_in, size_pt, weight, _LONGEST_HEADING):
+            _layout.grow(figure, above_in=_height_in(text, size_pt) + 0.06)
+            corner = LEFT_IN / figure.get_figwidth(), 1 - 0.1 / figure.get_figheight()
+            figure.text(*corner, text, va="top", size=size_pt, weight=weight, color=colour)
+
+
+def add_note(figure: Figure, note: str, colour: str = MUTED) -> None:
+    """Small print below all that the figure holds, which grows to take the whole of it."""
+    if text := fitted(note, figure.get_figwidth() - 2 * _EDGE_IN, _FOOTNOTE_PT, longest=len(note)):
+        height_in = _height_in(text, _FOOTNOTE_PT) + 0.06
+        _layout.grow(figure, below_in=height_in)
+        corner = _EDGE_IN / figure.get_figwidth(), height_in / figure.get_figheight()
+        figure.text(*corner, text, va="top", size=_FOOTNOTE_PT, color=colour, linespacing=_LINE_SPACING)
 
 
 def style_axes(axes: Axes) -> Axes:
@@ -103,7 +135,15 @@ def label(axes: Axes, x: str = "", y: str = "", title: str = "") -> None:
     """Name the axes and the panel. Any of the three may hold users' text."""
     axes.set_xlabel(plain(x), size=FONT_PT, color=INK)
     axes.set_ylabel(plain(y), size=FONT_PT, color=INK)
-    axes.set_title(plain(title), loc="left", size=FONT_PT + 0.5, color=INK, y=1)
+    name_panel(axes, title)
+
+
+def name_panel(axes: Axes, title: str) -> None:
+    axes.set_title(panel_title(title, axes.bbox.width / DPI), loc="left", size=FONT_PT, color=INK, y=1)
+
+
+def panel_title(title: str, panel_width_in: float) -> str:
+    return fitted(title, panel_width_in + 0.2, FONT_PT, longest=120)
 
 
 def log_scale(axes: Axes, which: str = "xy") -> None:
@@ -125,7 +165,7 @@ def power_of_ten(value: float) -> str:
 
 
 def legend(axes: Axes, loc: str = "best", **options: Any) -> Legend:
-    """Labels that hold users' text must have been through `plain`."""
+    """It moves off the data when the figure is saved. Users' text must have been through `plain`."""
     look: dict[str, Any] = {
         "loc": loc,
         "fontsize": SMALL_PT,
@@ -136,22 +176,62 @@ def legend(axes: Axes, loc: str = "best", **options: Any) -> Legend:
     return axes.legend(**look | options)
 
 
+def legend_below(figure: Figure, panels: Sequence[Axes] = (), keys: Sequence[Artist] = ()) -> None:
+    """One legend of all the panels' labels and of any other `keys`, in room added under the panels."""
+    by_label: dict[str, Artist] = {}
+    for key in *(key for axes in panels for key in axes.get_legend_handles_labels()[0]), *keys:
+        by_label.setdefault(str(key.get_label()), key)
+    if not by_label:
+        return
+    widths_in = [_layout.width_in(text, SMALL_PT) + 3.7 * SMALL_PT / 72 for text in by_label]  # with its key
+    for columns in range(min(len(by_label), 7), 0, -1):
+        stacks = np.array_split(widths_in, columns)  # as matplotlib fills them
+        if sum(stack.max() for stack in stacks) <= figure.get_figwidth() - LEFT_IN:
+            break
+    height_in = len(stacks[0]) * 1.5 * SMALL_PT / 72 + 0.1
+    _layout.grow(figure, below_in=height_in)
+    figure.legend(
+        handles=list(by_label.values()),
+        loc="upper left",
+        bbox_to_anchor=tuple(np.array([LEFT_IN - 0.05, height_in]) / figure.get_size_inches()),
+        ncols=columns,
+        fontsize=SMALL_PT,
+        frameon=False,
+        borderaxespad=0,
+        columnspacing=1.2,
+        handletextpad=0.5,
+        labelspacing=0.4,
+    )
+
+
+def colour_bar_beside(figure: Figure, panels: Sequence[Axes], scale: ScalarMappable, name: str) -> None:
+    """One bar for all the panels, in room added to their right."""
+    _layout.grow(figure, right_in=0.6)
+    around = Bbox.union([axes.bbox for axes in panels])
+    height_px = min(around.height, 3 * DPI)
+    box = Bbox.from_bounds(figure.bbox.x1 - 0.7 * DPI, around.y1 - height_px, 0.12 * DPI, height_px)
+    bar = figure.colorbar(scale, figure.add_axes(box.transformed(figure.transFigure.inverted()).bounds))
+    bar.set_label(name, size=SMALL_PT)
+    bar.ax.tick_params(labelsize=SMALL_PT, length=2)
+    bar.ax.spines[:].set_visible(False)
+
+
 def stand_in_footnote(figure: Figure, stand_ins: Sequence[str], see: str = "run.json") -> None:
-    """Say along the bottom edge that the picture rests on stand-ins. `see` is where they are in full."""
+    """Name, in room added below, the stand-ins that a picture rests on. `see` lists any too many to fit."""
     if not stand_ins:
         return
-    width_in, height_in = figure.get_size_inches()
-    characters = int((width_in - 0.3) * _FOOTNOTE_CHARACTERS_PER_INCH)
-    opening = "Rests on a stand-in" if len(stand_ins) == 1 else f"Rests on {len(stand_ins)} stand-ins"
-    opening += f" (see {see}): " if see else ": "
-    # The longest are cut to a common length, so that one of them does not hide the rest.
-    share = room = _FOOTNOTE_LINES * (characters - 6) - len(opening)
-    while share > 30 and sum(min(len(text), share) + 2 for text in stand_ins) > room:
-        share -= 5
-    named = (textwrap.shorten(text.rstrip(". "), share, placeholder="…") for text in stand_ins)
-    lines = textwrap.wrap(opening + "; ".join(named), characters, max_lines=_FOOTNOTE_LINES, placeholder="…")
-    text = "\n".join(plain(line, longest=characters) for line in lines)
-    figure.text(0.15 / width_in, 0.06 / height_in, text, va="bottom", size=_FOOTNOTE_PT, color=CAUTION)
+    named, room = [], _FOOTNOTE_CHARACTERS
+    for text in stand_ins:
+        if len(text) <= room:
+            named.append(text.rstrip(". "))
+            room -= len(text)
+    if others := len(stand_ins) - len(named):
+        named.append(f"{others:,} too long for this note" + (f", given in {see}" if see else ""))
+    add_note(figure, f"{rests_on(stand_ins)}: {'; '.join(named)}.", CAUTION)
+
+
+def rests_on(stand_ins: Sequence[str]) -> str:
+    return "Rests on a stand-in" if len(stand_ins) == 1 else f"Rests on {len(stand_ins):,} stand-ins"
 
 
 @contextmanager
@@ -166,6 +246,7 @@ def render(figure: Figure) -> Image.Image:
     """The figure's RGBA pixels, valid until it is drawn again."""
     canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
     with quiet_about_glyphs():
+        _legends.keep_clear(figure)
         canvas.draw()
     return Image.fromarray(np.asarray(canvas.buffer_rgba()))
 
@@ -182,6 +263,12 @@ def save(figure: Figure, path: str | Path) -> Path:
     if kind == "png":
         return save_image(render(figure), path)
     require(kind in figure.canvas.get_supported_filetypes(), f"{path}: a plot is a .png, .pdf or .svg file.")
-    with atomic_path(path) as temporary, quiet_about_glyphs():
-        figure.savefig(temporary, format=kind, dpi=DPI, facecolor="white")
+    with atomic_path(path) as temporary:
+        write_vectors(figure, temporary, kind)
     return Path(path)
+
+
+def write_vectors(figure: Figure, file: Path | IO[bytes], kind: str) -> None:
+    with quiet_about_glyphs(), rc_context(_VECTOR_SETTINGS):
+        _legends.keep_clear(figure)
+        figure.savefig(file, format=kind, dpi=DPI, facecolor="white", metadata=_UNDATED.get(kind))

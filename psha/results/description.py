@@ -13,8 +13,9 @@ from psha.geo.sites import Sites
 from psha.geo.sphere import KM_PER_DEGREE
 from psha.geo.terrain import elevation_with_sea_m
 from psha.gmm.base import GroundMotionModel
-from psha.job import Job, SourceTree, whole_sources_in
+from psha.job import Job, SourceTree, sources_in
 from psha.results.provenance import describe
+from psha.seismicity.counted import CountedSource
 from psha.seismicity.scaling import SCALINGS, Scaling
 from psha.seismicity.sources import FaultSource, GriddedSource, PointSource, Source
 from psha.weights import Alternatives
@@ -58,9 +59,11 @@ def _walk(tree: SourceTree, within: Lineage, weight: float) -> Iterator[tuple[An
 
 def _source(source: Source, within: Lineage, weight: float, job: Job) -> dict[str, Any]:
     extent = source.extent
+    counts = source.counts if isinstance(source, CountedSource) else None
+    plain = source.parts[0] if isinstance(source, CountedSource) and len(source.parts) == 1 else source
     found = {
         "name": source.name,
-        "kind": type(source).__name__.removesuffix("Source"),
+        "kind": type(plain).__name__.removesuffix("Source"),
         "within": within,
         "weight": weight,
         "group": source.group,
@@ -69,22 +72,21 @@ def _source(source: Source, within: Lineage, weight: float, job: Job) -> dict[st
         "depths_km": (extent.corners[:, 2].min(), extent.corners[:, 2].max()),
         "rakes_deg": sorted(set(extent.rakes_deg)),
         "annual_rate": source.total_rate,
-        "law": getattr(source, "magnitudes", None),
-        "occurrence": source.occurrence,
+        "law": getattr(plain, "magnitudes", None),
+        "bpt": source.occurrence,
+        "counts": str(counts) if counts else None,
         "probabilities": [source.probability(years) for years in job.investigation_times],
-        "rupture": getattr(source, "rupture", None),
+        "rupture": getattr(plain, "rupture", None),
     }
-    if isinstance(source, GriddedSource):
-        found |= {"points": len(source.lon), "b": (source.b.min(), source.b.max())}
-    if isinstance(source, FaultSource):
-        surface = source.surface
-        across = np.linalg.norm(np.diff(surface.corners_km[[0, -1]].mean(axis=1), axis=0)[0, :2])
-        down = np.ptp(surface.corners_km[[0, -1], :, 2].mean(axis=1))
+    if isinstance(plain, GriddedSource):
+        found |= {"points": len(plain.lon), "b": (plain.b.min(), plain.b.max())}
+    if isinstance(plain, FaultSource):
+        *across_km, down_km = np.diff(plain.surface.corners_km[[0, -1]].mean(axis=1), axis=0)[0]
         found |= {
-            "length_km": surface.length_km,
-            "dip_deg": math.degrees(math.atan2(down, across)),
-            "floating": source.floating,
-            "scaling": _scaling_name(source.scaling),
+            "length_km": plain.surface.length_km,
+            "dip_deg": math.degrees(math.atan2(down_km, math.hypot(*across_km))),
+            "floating": plain.floating,
+            "scaling": _scaling_name(plain.scaling),
         }
     return describe(found)
 
@@ -128,9 +130,7 @@ def _model(
 
 def _points(job: Job) -> dict[str, list[float]]:
     """An even sample of the epicentres of point and gridded sources."""
-    sources = [
-        each for each in whole_sources_in(job.sources) if isinstance(each, PointSource | GriddedSource)
-    ]
+    sources = [each for each in sources_in(job.sources) if isinstance(each, PointSource | GriddedSource)]
     sample = sources[:: len(sources) // _MOST_POINTS + 1]
     lon, lat = (np.hstack([[], *(getattr(source, name) for source in sample)]) for name in ("lon", "lat"))
     distinct = np.unique((lon + 1j * lat).round(4))

@@ -16,27 +16,31 @@ from psha.simulation.run import Simulation
 from psha.simulation.settings import Settings
 
 
-def check_folder(settings: Settings, folder: Path, inputs: Iterable[Path | None] = ()) -> None:
+def check_folder(
+    settings: Settings, folder: Path, inputs: Iterable[Path | None] = (), figure_format: str = "png"
+) -> None:
     """Refuse if the simulation's files would replace any of the user's."""
-    check_outputs((folder / name for name in (*_file_names(settings), "simulation.json")), inputs)
+    check_outputs(
+        (folder / name for name in (*_file_names(settings, figure_format), "simulation.json")), inputs
+    )
 
 
-def _file_names(settings: Settings) -> list[str]:
+def _file_names(settings: Settings, figure_format: str) -> list[str]:
     return [
-        *("measures.csv", "trials.csv", "fourier.csv", "scenario.png"),
+        *("measures.csv", "trials.csv", "fourier.csv", f"scenario.{figure_format}"),
         *["accelerograms.csv"] * bool(settings.scenario.accelerograms),
-        *["model.csv", "model.png"] * bool(settings.table),
+        *["model.csv", f"model.{figure_format}"] * bool(settings.table),
     ]
 
 
-def write_simulation(simulation: Simulation, folder: Path) -> list[str]:
+def write_simulation(simulation: Simulation, folder: Path, figure_format: str = "png") -> list[str]:
     """Write the tables, plots and simulation.json, and return their names."""
     from psha.simulation import plots
 
     settings, motions = simulation.settings, simulation.motions
     distance = f"{settings.scenario.distance}_km"
-    names = _file_names(settings)
-    check_folder(settings, folder)
+    names = _file_names(settings, figure_format)
+    check_folder(settings, folder, (), figure_format)
     write_csv(
         folder / "measures.csv",
         [distance, "imt", "period_s", "median", "unit", "trial_scatter"],
@@ -74,10 +78,10 @@ def write_simulation(simulation: Simulation, folder: Path) -> list[str]:
                 for row in np.vstack([motion.time_s, motion.accelerograms_g]).T.tolist()
             ),
         )
-    plots.plot_scenario(simulation, folder / "scenario.png")
+    plots.plot_scenario(simulation, folder / f"scenario.{figure_format}")
     if simulation.model and simulation.model_scatter is not None:
         _write_model(simulation.model, simulation.model_scatter, folder / "model.csv")
-        plots.plot_model(simulation.model, simulation.model_scatter, folder / "model.png")
+        plots.plot_model(simulation.model, simulation.model_scatter, folder / f"model.{figure_format}")
     record = {
         "version": __version__,
         "settings": settings.model_dump(mode="json"),

@@ -10,7 +10,18 @@ from psha.arrays import Array
 from psha.gmm.periods import spectral_imts
 from psha.gmm.tabulated import TabulatedModel
 from psha.imt import period_of, unit_of
-from psha.report.style import CAUTION, INK, SMALL_PT, label, legend, line_style, log_scale, new_figure, save
+from psha.report.style import (
+    CAUTION,
+    INK,
+    SMALL_PT,
+    add_note,
+    label,
+    legend,
+    line_style,
+    log_scale,
+    new_figure,
+    save,
+)
 from psha.simulation.run import Motions, Simulation
 
 _MOST_LINES = 6
@@ -121,6 +132,4 @@ def _spread(count: int) -> list[int]:
 
 def _footnote(figure: Figure, assumed: bool) -> None:
     if assumed:
-        figure.text(
-            0.015, 0.012, "Rests on assumed values: see simulation.json.", size=SMALL_PT, color=CAUTION
-        )
+        add_note(figure, "Rests on assumed values: see simulation.json.", CAUTION)

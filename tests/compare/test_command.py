@@ -94,7 +94,7 @@ def test_two_grids_give_the_residual_map(cli, made, monkeypatch):
 def test_every_kind_of_plot_draws_names_as_text(ours):
     content = open_any(ours).content
     drawn = dict(comparison_plots.figures(compare(content, content), (r"$\frac$", "b"), [None, None], 0.05))
-    assert set(drawn) == {f"compare_{kind}.png" for kind in ("curves", "spectra", "disaggregation")}
+    assert set(drawn) == {f"compare_{kind}" for kind in ("curves", "spectra", "disaggregation")}
     for figure in drawn.values():
         figure.canvas.draw()
 

@@ -113,14 +113,14 @@ def test_nine_return_periods_are_all_spectra_and_all_guides(make_result):
     axes = draw_curves(result, places(result, 1)).axes[0]
     level = sorted(1 / line.get_ydata()[0] for line in axes.lines if list(line.get_xdata()) == [0, 1])
     assert level == pytest.approx(periods)
-    assert [text.get_text() for text in axes.texts][-1] == "6 return periods, 30 to 201 years"
+    assert [text.get_text() for text in axes.texts][-1] == "6 targets, 30 years to 201 years"
 
 
 def test_the_legend_of_the_curves_covers_no_panel(make_result):
     result = make_result()
     figure = draw_curves(result, places(result, 6))
     style.render(figure)
-    box = figure.axes[0].get_legend().get_window_extent()
+    box = figure.legends[0].get_window_extent()
     assert box.count_overlaps([axes.bbox for axes in figure.axes]) == 0
     assert box.x1 < figure.bbox.x1
 
@@ -142,7 +142,7 @@ def test_many_sites_are_plotted_in_bounded_number(make_result):
     figures = dict(charts(result, places(result, 500)))
     assert list(figures) == ["curves"]
     assert len(figures["curves"].axes) == 6
-    assert "first 6 of 500 sites" in texts(figures["curves"])
+    assert "Not shown: 494 of the 500 sites" in texts(figures["curves"])
 
 
 def test_many_scattered_sites_cost_no_import_and_no_file(tmp_path):

@@ -32,18 +32,18 @@ def test_the_page_lists_cases_inputs_and_paths(result, tmp_path, monkeypatch):
         "paths": {"horizontal": [{"name": "<b>low", "weight": 0.125}, {"name": "high", "weight": 0.875}]},
     }
     page = html.write_report(replace(result, info=result.info | more), tmp_path / "r.html").read_text()
-    assert len(re.findall(r"<td>\S+ &gt; \S+ g, \d+-year return period</td>", page)) == 12
+    assert len(re.findall(r"<td>\S+ &gt; \S+ g, \d+ years</td>", page)) == 12
     assert re.findall(r"<td>(\S+)</td><td><code>", page) == ["job.toml", "dem/island.asc"]
     assert "<td>&lt;b&gt;low</td><td>0.125</td>" in page
 
 
 def test_plots_keep_the_rarest_targets_and_say_so(result):
     ((_, figure),) = draw_disaggregation(result, places(result, 1))
-    titles = [axes.get_title("left").split() for axes in figure.axes]
+    titles = [axes.get_title("left").split() for axes in figure.axes[:6]]
     assert {(words[0], words[4]) for words in titles} == {
-        (imt, years) for imt in result.imts for years in ("475-year", "975-year")
+        (imt, years) for imt in result.imts for years in ("475", "975")
     }
-    assert "not shown: 2 commoner targets" in figure.texts[0].get_text()
+    assert "Not shown: 2 commoner targets" in figure.texts[-1].get_text()
 
 
 def test_a_file_reached_by_two_spellings_is_one_input(tmp_path, monkeypatch):
