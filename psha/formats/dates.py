@@ -150,6 +150,22 @@ def decimal_years(year: float, month: int, day: int, hours: float | None) -> tup
     return start, middle, until
 
 
+def calendar_days(year: Array | float) -> Array:
+    """Days since 1970 began, from decimal years, which are of unequal length."""
+    whole = np.floor(year).astype(int)
+    first, next_first = (
+        np.asarray(each - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(float)
+        for each in (whole, whole + 1)
+    )
+    return first + (year - whole) * (next_first - first)
+
+
+def date_text(year: float) -> str:
+    """A decimal year as an ISO date, with its time of day to the minute unless that is midnight."""
+    minute = np.datetime64(round(float(calendar_days(year)) * 24 * 60), "m")
+    return str(minute).removesuffix("T00:00")
+
+
 def month_number(name: str) -> int | None:
     return _MONTHS.get(name_key(name))
 

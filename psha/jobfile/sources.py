@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 import shapely
@@ -13,6 +14,7 @@ from psha.formats.notices import announce
 from psha.formats.obstacles import Obstacles
 from psha.job import SourceTree
 from psha.jobfile import laws, schema
+from psha.jobfile.branch_tables import tabled_branches
 from psha.jobfile.context import Context
 from psha.jobfile.faults import dip_azimuth_deg, read_rake_deg, read_surface
 from psha.jobfile.grids import grid_parts
@@ -66,12 +68,19 @@ def _entries(
     for number, (entry, own) in enumerate(zip(entries, found, strict=True), 1):
         with obstacles.noted(*places), located(f"sources.{entry.name or number}"):
             check_columns(entry)
+            has_file = entry.file or (entry.type == "grid" and entry.branch_table)
             for name in ("crs", "layer", "attributes", "columns", "select", "header", "ignore"):
-                require(entry.file or not getattr(entry, name), f"the key '{name}' needs a file.")
+                require(has_file or not getattr(entry, name), f"the key '{name}' needs a file.")
             require(entry.type != "non-parametric" or not entry.file, "ruptures cannot be read from a file.")
             for feature in features_of(entry, context) if entry.file and entry.type != "grid" else [None]:
                 count += 1
-                own.append(_with_branches(entry, feature, f"{prefix}{entry.type} {count}", context))
+                name = f"{prefix}{entry.type} {count}"
+                build = partial(_with_branches, feature=feature, default_name=name, context=context)
+                own.append(
+                    tabled_branches(entry, feature, name, context, build)
+                    if entry.branch_table
+                    else build(entry)
+                )
     return found
 
 

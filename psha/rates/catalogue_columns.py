@@ -24,6 +24,9 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "year": ("year", "yr", "anno", "año", "decimal_year"),
     "month": ("month", "mo", "mese", "mes"),
     "day": ("day", "da", "giorno", "día"),
+    "hour": ("hour", "ho", "hr", "hh", "ora", "hora", "hora_utc", "time", "time_utc", "origin_time"),
+    "minute": ("minute", "mi", "min", "mn", "minuto"),
+    "second": ("second", "se", "sec", "ss", "secondo", "segundo"),
     "type": ("event_type", "ev. type", "evtype", "etype", "tipo_evento", "tipo de evento", "type", "tipo"),
 }
 _SCALE = re.compile(r"m[a-z_]{0,4}|", re.IGNORECASE)
@@ -68,6 +71,8 @@ def column_names(table: Table, given: Mapping[str, str], crs: str | None) -> dic
         is_date = _holds_dates(table, names["time"]) and re.search(r"\d\D+\d+\D+\d", first)
         by_time = "time" in given or (is_date and "month" not in names and "year" not in given)
         del names["year" if by_time else "time"]
+    if "hour" in names and names["hour"] == names.get("time"):
+        del names["hour"]
     # A column called just "type" may hold the magnitude's scale.
     if "type" in names and "type" not in given:
         types = set(table.texts(names["type"]))

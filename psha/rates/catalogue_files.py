@@ -11,17 +11,20 @@ import numpy as np
 from psha.arrays import Array
 from psha.errors import InputError, located, require
 from psha.formats.crs import parse_crs, to_lon_lat
-from psha.formats.dates import decimal_years, month_number, read_dates
+from psha.formats.dates import Dates, decimal_years, hours_of, month_number, read_dates
 from psha.formats.notices import RowFilter, announce, collecting, is_placeholder
 from psha.formats.tables import Table
 from psha.geo.longitudes import nearest_turn
 from psha.rates.catalogue import Catalogue
 from psha.rates.catalogue_columns import COLUMNS, column_names, columns_named
 from psha.rates.catalogue_formats import catalogue_table
+from psha.rates.conversion import convert_magnitudes
 from psha.rates.event_types import keep_earthquakes
 
 _SCALE_COLUMNS = ("magtype", "magnitude_type", "tipo mag", "tipo_magnitudo", "tipo_magnitud")
+_SCALES = ("MW", "ML", "MD", "MB", "MS")
 _WITH_SCALE = re.compile(r"(m[a-z]{0,3})?\s*(-?\d+(?:[.,]\d+)?)?[\s(-]*(m[a-z]{0,3})?\)?", re.IGNORECASE)
+_CLOCK_PART = re.compile(r"\d\d?(?:[.,]\d*)?", re.ASCII)
 _MAGNITUDES = (-4.0, 9.8)
 _DEPTHS_KM = (-8.9, 750.0)
 
@@ -33,8 +36,9 @@ def read_catalogue(
     zero_depth_unknown: bool = False,
     event_types: Sequence[str] = (),
     crs: str | None = None,
+    conversions: Sequence[str] = (),
 ) -> Catalogue:
-    """`columns` names the column of any role: magnitude, lon, lat, depth, time, year, month, day or type.
+    """`columns` names the column of any role in `COLUMNS`, and `conversions` are formulas for magnitudes.
 
     Rows without a magnitude, a place or a date, repeated rows and events that are not earthquakes (or not of
     the `event_types`) are left out, with a warning.
@@ -49,7 +53,8 @@ def read_catalogue(
         if "depth" in names:
             depth_km = table.numbers(names["depth"], default=math.nan, unit="km", plausible=_DEPTHS_KM)
             _require_within(table, depth_km, _DEPTHS_KM, "is not a depth in km. If in metres, head it so.")
-        year, until = _times(table, names)
+        dates = _with_time_of_day(_dates(table, names), table, names)
+        year = dates.year
 
         rows = RowFilter(len(table), table.place)
         rows.keep(np.isfinite(magnitude), "no magnitude")
@@ -69,7 +74,9 @@ def read_catalogue(
             zeros.mean() > 0.1 or _stands_out(depth_km[kept], 1.0)
         ):
             announce(f"{zeros.sum()} depths are exactly 0. If that means unknown, add --zero-depth-unknown.")
-        _announce_scales(table, names, scales[kept])
+        if conversions:
+            magnitude[kept] = convert_magnitudes(magnitude[kept], scales[kept], conversions)
+        _announce_scales(table, names, [] if conversions else scales[kept].tolist())
         if np.mean(depth_km[kept] < 0) > 0.9:
             announce("Nearly all depths are negative, which is above sea level. Are they elevations?")
         if twins := kept.sum() - len(np.unique(np.column_stack([year, lon, lat, magnitude])[kept], axis=0)):
@@ -87,11 +94,12 @@ def read_catalogue(
         lat[kept],
         depth_km[kept],
         magnitude[kept],
-        float(np.nanmax(until)),
+        float(np.nanmax(dates.until)),
         # Warnings are written into files that may be shared, so they name no folder.
         tuple(text.replace(str(table.path), table.path.name) for text in notices),
         rows.left_out,
         table.stand_in or "",
+        2 * (year - dates.start)[kept],
     )
 
 
@@ -111,7 +119,8 @@ def _magnitudes(table: Table, names: Mapping[str, str]) -> tuple[Array, Array]:
         values = np.array([float(number.replace(",", ".") or "nan") for _, number, _ in parts])
         return values, np.array([before or after for before, _, after in parts])
     column = next(iter(columns_named(table, _SCALE_COLUMNS)), names.get("scale"))
-    return values, np.array(table.texts(column) if column else [""] * len(table))
+    heading = names["magnitude"].strip().upper()
+    return values, np.array(table.texts(column) if column else [heading * (heading in _SCALES)] * len(table))
 
 
 def _positions(table: Table, names: Mapping[str, str], crs: str | None) -> tuple[Array, Array]:
@@ -147,30 +156,50 @@ def _is_first_listing(table: Table, kept: Array) -> Array:
     return first
 
 
-def _announce_scales(table: Table, names: Mapping[str, str], scales: Array) -> None:
-    counts = Counter(text.upper() for text in scales.tolist() if text)
+def _announce_scales(table: Table, names: Mapping[str, str], scales: Sequence[str]) -> None:
+    counts = Counter(text.upper() for text in scales if text)
     if len(counts) > 1:
         listed = ", ".join(f"{count} {name}" for name, count in counts.most_common(6))
-        announce(f"The magnitudes are on several scales ({listed}), and are used unconverted.")
+        announce(
+            f"The magnitudes are on several scales ({listed}), and are used unconverted (see --convert)."
+        )
     spellings = (*COLUMNS["magnitude"], "mb", "ms")
     if others := [name for name in columns_named(table, spellings) if name != names["magnitude"]]:
         announce(f"Magnitudes come from the column {names['magnitude']!r}, not {others[0]!r}.")
 
 
-def _times(table: Table, names: Mapping[str, str]) -> tuple[Array, Array]:
-    """Each event's decimal year, and the end of the year, month or day that is given for it."""
+def _with_time_of_day(dates: Dates, table: Table, names: Mapping[str, str]) -> Dates:
+    """From a column of clock times, or of hours, minutes and seconds. Where none is legible, it is midday."""
+    if "hour" not in names:
+        return dates
+
+    def numbers(role: str) -> Array:
+        texts = table.texts(names[role]) if role in names else [""] * len(table)
+        return np.array([float(t.replace(",", ".")) if _CLOCK_PART.fullmatch(t) else np.nan for t in texts])
+
+    hours = numbers("hour") + np.nan_to_num(numbers("minute")) / 60 + np.nan_to_num(numbers("second")) / 3600
+    clock = np.array([hours_of(text) for text in table.texts(names["hour"])], float)
+    hours = np.where(hours <= 24, hours, clock)
+    day_years = dates.until - dates.start
+    timed = np.isfinite(hours) & (dates.start < dates.year) & (day_years < 1.5 / 365)
+    instant = dates.start + hours / 24 * day_years
+    start, year = (np.where(timed, instant, each) for each in (dates.start, dates.year))
+    return Dates(start, year, np.maximum(dates.until, year))
+
+
+def _dates(table: Table, names: Mapping[str, str]) -> Dates:
     if "year" not in names:
         dates = read_dates(table.texts(names["time"]), table.place)
         for guess in dates.guesses:
             announce(f"{table.path}: {guess}")
-        return dates.year, dates.until
+        return dates
     years = table.numbers(names["year"], default=math.nan, plausible=(-998, 2200))
     _require_within(table, years, (-3000, 2200), "is not a year.")
     known = years[np.isfinite(years)]
     is_short = known.size and known.min() >= 0 and known.max() < 100
     require(not is_short, f"{table.path}: write the years in full, such as 1984.")
     if (known % 1).any():
-        return years, years
+        return Dates(years, years, years)
     months, days = np.zeros((2, len(table)))
     if "month" in names:
         named = [month_number(text) for text in table.texts(names["month"])]
@@ -186,4 +215,4 @@ def _times(table: Table, names: Mapping[str, str]) -> tuple[Array, Array]:
         except InputError:
             with located(table.place(row)):
                 raise
-    return times[:, 1], times[:, 2]
+    return Dates(times[:, 0], times[:, 1], times[:, 2])

@@ -15,10 +15,12 @@ from psha.geo.sphere import LocalFrame
 from psha.gmm.classes import SHALLOW_LIMIT_KM
 from psha.rates.catalogue import Catalogue
 from psha.rates.completeness import announce_unsteady, choose_completeness
+from psha.rates.declustering import CAUTION, DECLUSTERINGS, independent_events
 from psha.rates.recurrence import (
     Completeness,
     Recurrence,
     aki_utsu_b,
+    clustering,
     recurrence,
     weichert_b,
 )
@@ -47,10 +49,20 @@ class RateOptions:
     max_depth_km: float = math.inf
     top_km: float = 0.0
     default_depth_km: float | None = None
+    declustering: str | None = None
+    proximity_threshold: float | None = None
 
     def __post_init__(self) -> None:
         require(
             self.method in METHODS, f"There is no method '{self.method}'. {suggestion(self.method, METHODS)}"
+        )
+        if self.declustering is not None and self.declustering not in DECLUSTERINGS:
+            hint = suggestion(self.declustering, DECLUSTERINGS)
+            raise InputError(f"There is no declustering '{self.declustering}'. {hint}")
+        require(
+            self.proximity_threshold is None
+            or (self.declustering == "nearest-neighbour" and -15 <= self.proximity_threshold <= 5),
+            "--decluster-threshold is a log10 such as -5, and needs --decluster nearest-neighbour.",
         )
         require(self.b is None or 0.1 <= self.b <= 4, "b must be from 0.1 to 4.")
         require(
@@ -79,7 +91,18 @@ class ZoneRates:
     """By each method, from the zone's own events. Empty if they are too few."""
     mmin: float
     depth_km: float
+    clustering: float
+    """The variance of its count of events, over that of a Poisson count."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def slope(self) -> tuple[float, float]:
+        """b and its standard error."""
+        return self.law.b, self.law.sigma_b
+
+    @property
+    def sigma_ln_count(self) -> float:
+        return math.sqrt(self.clustering / self.law.events)
 
 
 @dataclass(frozen=True)
@@ -92,6 +115,18 @@ class Rates:
     """Those that bear on every zone."""
     left_out: Mapping[str, int]
     """How many of the file's rows are not used, by reason."""
+    declustered_share: float = 0.0
+    """Of the events that would otherwise be used."""
+
+    @property
+    def events(self) -> Array:
+        """The catalogue's indices of the events that are used, zone by zone."""
+        return np.concatenate([zone.events for zone in self.zones])
+
+    def depths_km(self, zone: ZoneRates) -> Array:
+        """Those of the zone's events. Where none is known, all are the zone's."""
+        depth_km = self.catalogue.depth_km[zone.events]
+        return np.full(len(depth_km), zone.depth_km) if np.isnan(depth_km).all() else depth_km
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -100,13 +135,17 @@ class Rates:
 
 @dataclass(frozen=True)
 class Grid:
-    """Point sources. Each has its zone's b and magnitude range, and a share of its rate."""
+    """Point sources. Each has its zone's magnitude range, and a share of its complete events."""
 
     lon: Array
     lat: Array
     depth_km: Array
     share: Array
     zone: Array
+    b: Array
+    sigma_b: Array
+    b_events: Array
+    """How many events gave the point a b of its own; 0 if it has its zone's."""
 
 
 def estimate_rates(catalogue: Catalogue, zones: Sequence[Zone], options: RateOptions) -> Rates:
@@ -126,8 +165,11 @@ def estimate_rates(catalogue: Catalogue, zones: Sequence[Zone], options: RateOpt
         events.keep(year <= completeness.end_year, "after the end year")
         events.keep(completeness.years(magnitude) > 0, "below the least complete magnitude")
         events.keep(completeness.includes(year, magnitude), "before their magnitude is complete")
+        require(events.kept.any(), "No earthquake falls within the completeness periods.")
+        declustered_share = (
+            _decluster(catalogue, events, completeness, options) if options.declustering else 0.0
+        )
         used = events.kept
-        require(used.any(), "No earthquake falls within the completeness periods.")
         announce_unsteady(catalogue, used, completeness)
         if unknown := np.isnan(depth_km[used]).sum():
             limited = np.isfinite([options.min_depth_km, options.max_depth_km]).any()
@@ -150,26 +192,51 @@ def estimate_rates(catalogue: Catalogue, zones: Sequence[Zone], options: RateOpt
             fitted.append(replace(found, warnings=tuple(about_zone)))
     left_out = {**catalogue.left_out, **events.left_out}
     warnings = tuple(text for text in notices if not any(f": {reason}." in text for reason in left_out))
-    return Rates(catalogue, options, completeness, tuple(fitted), warnings, left_out)
+    return Rates(catalogue, options, completeness, tuple(fitted), warnings, left_out, declustered_share)
+
+
+def _decluster(
+    catalogue: Catalogue, events: RowFilter, completeness: Completeness, options: RateOptions
+) -> float:
+    """Leave out the clustered events, and give their share. A cluster's largest may lie in no zone."""
+    method, before = options.declustering or "", events.kept.sum()
+    among = options.in_depth_range(catalogue.depth_km) & completeness.includes(
+        catalogue.year, catalogue.magnitude
+    )
+    independent = independent_events(catalogue, among, method, options.proximity_threshold)
+    events.keep(independent, "in the cluster of a larger event")
+    require(events.kept.any(), "Declustering leaves no earthquake in the zones.")
+    removed = before - events.kept.sum()
+    announce(
+        f"Declustering ({DECLUSTERINGS[method]}) removed {removed:,} of {before:,} events, or "
+        f"{removed / before:.0%}. {CAUTION}"
+    )
+    return float(removed / before)
 
 
 def smoothed_grid(rates: Rates, smoothing: Smoothing) -> Grid:
     """Each zone's rate, shared equally by its events and smoothed. Kernels may cross the outline."""
     catalogue, options = rates.catalogue, rates.options
-    used = np.concatenate([zone.events for zone in rates.zones])
-    frame = LocalFrame.around(catalogue.lon[used], catalogue.lat[used])
+    frame = LocalFrame.around(catalogue.lon[rates.events], catalogue.lat[rates.events])
     top_km = max(options.top_km, options.min_depth_km)
     parts = []
     for index, zone in enumerate(rates.zones):
-        depth_km = catalogue.depth_km[zone.events]
-        if np.isnan(depth_km).all():
-            depth_km = np.full(len(depth_km), zone.depth_km)
         east_km, north_km = frame.project(catalogue.lon[zone.events], catalogue.lat[zone.events])
         east_km, north_km, depth_km, share = smooth(
-            east_km, north_km, depth_km, smoothing, top_km, options.max_depth_km
+            east_km, north_km, rates.depths_km(zone), smoothing, top_km, options.max_depth_km
         )
-        parts.append((*frame.unproject(east_km, north_km), depth_km, share, np.full(len(share), index)))
+        alike = (np.full(len(share), value) for value in (index, *zone.slope, 0))
+        parts.append((*frame.unproject(east_km, north_km), depth_km, share, *alike))
     return Grid(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def estimate_b(
+    method: str, catalogue: Catalogue, among: Array, completeness: Completeness, mmax: float
+) -> tuple[float, float]:
+    """b and its standard error, from some of the catalogue's complete events."""
+    if method == "weichert":
+        return weichert_b(catalogue.magnitude[among], completeness, mmax)
+    return aki_utsu_b(catalogue.year[among], catalogue.magnitude[among], completeness)
 
 
 def _fit_zone(
@@ -181,9 +248,7 @@ def _fit_zone(
     options: RateOptions,
 ) -> ZoneRates:
     def slope(method: str, among: Array, mmax: float) -> tuple[float, float]:
-        if method == "weichert":
-            return weichert_b(catalogue.magnitude[among], completeness, mmax)
-        return aki_utsu_b(catalogue.year[among], catalogue.magnitude[among], completeness)
+        return estimate_b(method, catalogue, among, completeness, mmax)
 
     magnitude = catalogue.magnitude[events]
     mmax = zone.mmax if options.mmax is None else options.mmax
@@ -224,16 +289,17 @@ def _fit_zone(
     law = recurrence(magnitude, completeness, mmax, *b)
     if b_from == "aki-utsu" and b[0] * (mmax - completeness.edges[-1]) < 2:
         announce(f"Zone {zone.name}: Mmax is near the completeness magnitude, so Aki-Utsu's b is too high.")
-    depth_km = _zone_depth(zone, catalogue.depth_km[events], options)
+    depth_km = zone_depth_km(zone, catalogue.depth_km[events], options)
     if (share := share_within_catalogue(zone, catalogue.lon, catalogue.lat)) < _LEAST_SHARE_COVERED:
         announce(
             f"Zone {zone.name} extends far beyond the catalogue, whose events span {100 * share:.2g}% of it. "
             "If the catalogue was cut to a smaller area, the rate is too low, and is spread too thinly."
         )
-    return ZoneRates(zone, events, law, b_from, estimates, mmin, depth_km)
+    variance_ratio = clustering(catalogue.year[events], completeness, law)
+    return ZoneRates(zone, events, law, b_from, estimates, mmin, depth_km, variance_ratio)
 
 
-def _zone_depth(zone: Zone, depth_km: Array, options: RateOptions) -> float:
+def zone_depth_km(zone: Zone, depth_km: Array, options: RateOptions) -> float:
     """The one depth of the zone as an area source."""
     if zone.depth_km is not None:
         return zone.depth_km

@@ -1,18 +1,22 @@
 """The picture of `psha rates`: completeness, recurrence, and the smoothed rate in map and section."""
 
 import math
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 from psha.arrays import Array
 from psha.geo.sphere import LocalFrame
 from psha.gmm.classes import SHALLOW_LIMIT_KM
-from psha.rates.estimate import Grid, Rates
+from psha.rates.estimate import Rates
 from psha.rates.smoothing import Smoothing
+from psha.rates.study import Sources
 from psha.report.style import (
     CAUTION,
     INK,
@@ -25,29 +29,46 @@ from psha.report.style import (
     new_figure,
     plain,
     power_of_ten,
-    save,
 )
 
 _MOST_ZONES = 7
 _MOST_DOTS = 20_000
 
 
-def plot_rates(rates: Rates, grid: Grid, smoothing: Smoothing, path: Path) -> Path:
+def rates_figure(sources: Sources, smoothing: Smoothing) -> Figure:
     figure, (history, laws, plan, depths) = new_figure(
         2, 2, panel_in=(4.3, 3.3), heading="Rates from the catalogue"
     )
-    used = np.concatenate([zone.events for zone in rates.zones])
-    rate = grid.share * np.array([zone.law.rate_above(zone.mmin) for zone in rates.zones])[grid.zone]
-    _history(history, rates, used)
+    rates, grid, rate = sources.rates, sources.grid, sources.point_rates
+    _history(history, rates, rates.events)
     _laws(laws, rates)
-    _plan(plan, rates, grid, rate, used, smoothing.spacing_km)
+    draw_rate_map(plan, sources, smoothing, "Annual rate per cell, all depths")
     levels, layer = np.unique(grid.depth_km, return_inverse=True)
     # A layer that was cut at the switch is thinner, so the bars give the rate for each km.
     thickness_km = np.minimum(smoothing.layer_km, 2 * np.abs(levels - SHALLOW_LIMIT_KM))
     depths.barh(levels, np.bincount(layer, rate) / thickness_km, 0.9 * thickness_km, color=PALETTE[0])
     depths.invert_yaxis()
     label(depths, "Annual rate per km of depth", "Depth below sea level (km)", "The grid by depth")
-    return save(figure, path)
+    return figure
+
+
+def cell_b_figure(sources: Sources, smoothing: Smoothing) -> Figure:
+    figure, (plan, depths) = new_figure(1, 2, panel_in=(4.3, 3.3), heading="b by cell")
+    grid, own = sources.grid, sources.grid.b_events > 0
+    view = _PlanView(sources, smoothing)
+    with np.errstate(invalid="ignore"):  # blank where no cell of a column has its own
+        mean_b = view.summed(grid.b * grid.share * own) / view.summed(grid.share * own)
+    view.draw(plan, mean_b, "Mean over depth, by the cells' events", cmap="viridis")
+    depths.errorbar(
+        grid.b[own], grid.depth_km[own], xerr=grid.sigma_b[own], fmt=".", color=PALETTE[0], alpha=0.25, lw=0.5
+    )
+    for zone in sources.rates.zones[:_MOST_ZONES]:
+        depths.axvline(zone.law.b, color=INK, linewidth=0.8, linestyle="--")
+    depths.invert_yaxis()
+    label(
+        depths, "b, and one standard error", "Depth below sea level (km)", "Cells (dots) and zones (dashed)"
+    )
+    return figure
 
 
 def _history(axes: Axes, rates: Rates, used: Array) -> None:
@@ -93,30 +114,45 @@ def _laws(axes: Axes, rates: Rates) -> None:
     legend(axes, "upper right")
 
 
-def _plan(axes: Axes, rates: Rates, grid: Grid, rate: Array, used: Array, spacing_km: float) -> None:
-    catalogue = rates.catalogue
-    frame = LocalFrame.around(catalogue.lon[used], catalogue.lat[used])
-    east, north = (np.floor(km / spacing_km).astype(int) for km in frame.project(grid.lon, grid.lat))
-    summed = np.zeros((np.ptp(north) + 1, np.ptp(east) + 1))
-    np.add.at(summed, (north - north.min(), east - east.min()), rate)
-    extent = spacing_km * np.array([east.min(), east.max() + 1, north.min(), north.max() + 1])
-    norm = LogNorm(summed.max() / 1000, summed.max())
-    image = axes.imshow(summed, origin="lower", extent=tuple(extent), norm=norm, cmap="YlOrRd")
-    shown = _thinned(used)
-    axes.plot(*frame.project(catalogue.lon[shown], catalogue.lat[shown]), ".", markersize=1.5, color=INK)
-    for zone in rates.zones:
-        for ring in shapely.get_rings(shapely.get_parts(zone.zone.outline)):
-            axes.plot(*frame.project(*shapely.get_coordinates(ring).T), color=INK, linewidth=0.8)
-    axes.set(xlim=extent[:2], ylim=extent[2:])
-    axes.grid(visible=False)
-    bar = axes.figure.colorbar(image, ax=axes, format=lambda value, _: power_of_ten(value), pad=0.02)
-    bar.ax.tick_params(labelsize=SMALL_PT)
-    label(
-        axes,
-        f"km east of {frame.lon:.3f}°",
-        f"km north of {frame.lat:.3f}°",
-        "Annual rate per cell, all depths",
-    )
+def draw_rate_map(axes: Axes, sources: Sources, smoothing: Smoothing, title: str) -> None:
+    view = _PlanView(sources, smoothing)
+    summed = view.summed(sources.point_rates)
+    bar = view.draw(axes, summed, title, norm=LogNorm(summed.max() / 1000, summed.max()), cmap="YlOrRd")
+    bar.formatter = FuncFormatter(lambda value, _: power_of_ten(value))
+
+
+class _PlanView:
+    """The grid from above, in the frame in which its cells are square."""
+
+    def __init__(self, sources: Sources, smoothing: Smoothing) -> None:
+        self._rates, catalogue = sources.rates, sources.rates.catalogue
+        self._frame = LocalFrame.around(catalogue.lon[self._rates.events], catalogue.lat[self._rates.events])
+        places_km = self._frame.project(sources.grid.lon, sources.grid.lat)
+        east, north = (np.floor(km / smoothing.spacing_km).astype(int) for km in places_km)
+        self._row, self._column = north - north.min(), east - east.min()
+        self._extent_km = smoothing.spacing_km * np.array(
+            [east.min(), east.max() + 1, north.min(), north.max() + 1]
+        )
+
+    def summed(self, values: Array) -> Array:
+        """[row, column]: the points' values, summed over depth."""
+        summed = np.zeros((self._row.max() + 1, self._column.max() + 1))
+        np.add.at(summed, (self._row, self._column), values)
+        return summed
+
+    def draw(self, axes: Axes, image: Array, title: str, **colours: Any) -> Colorbar:
+        frame, catalogue, shown = self._frame, self._rates.catalogue, _thinned(self._rates.events)
+        painted = axes.imshow(image, origin="lower", extent=tuple(self._extent_km), **colours)
+        axes.plot(*frame.project(catalogue.lon[shown], catalogue.lat[shown]), ".", markersize=1.5, color=INK)
+        for zone in self._rates.zones:
+            for ring in shapely.get_rings(shapely.get_parts(zone.zone.outline)):
+                axes.plot(*frame.project(*shapely.get_coordinates(ring).T), color=INK, linewidth=0.8)
+        axes.set(xlim=self._extent_km[:2], ylim=self._extent_km[2:])
+        axes.grid(visible=False)
+        bar = axes.figure.colorbar(painted, ax=axes, pad=0.02)
+        bar.ax.tick_params(labelsize=SMALL_PT)
+        label(axes, f"km east of {frame.lon:.3f}°", f"km north of {frame.lat:.3f}°", title)
+        return bar
 
 
 def _thinned(events: Array) -> Array:

@@ -13,6 +13,7 @@ from psha.errors import require
 LN10 = math.log(10)
 _B_RANGE = (0.1, 4.0)
 _ROUNDING = 1e-6
+_PERIODS = 20
 
 
 @dataclass(frozen=True)
@@ -135,12 +136,29 @@ def recurrence(
     events = len(_checked(magnitude, completeness, mmax))
 
     def a_at(slope: float) -> float:
-        return math.log10(events / _exposure(slope, completeness, mmax))
+        return float(a_value(events, slope, completeness, mmax))
 
     # The count is Poisson and independent of b, which depends on the magnitudes alone.
     from_b = sigma_b * (a_at(b + 1e-4) - a_at(b - 1e-4)) / 2e-4
     sigma_a = math.hypot(1 / (LN10 * math.sqrt(events)), from_b)
     return Recurrence(a_at(b), b, mmax, sigma_a, sigma_b, from_b / sigma_a, events)
+
+
+def a_value(events: Array | float, b: Array | float, completeness: Completeness, mmax: float) -> Array:
+    """That of the law which predicts so many complete events."""
+    return np.log10(events / _exposure(b, completeness, mmax))
+
+
+def clustering(year: Array, completeness: Completeness, law: Recurrence) -> float:
+    """The variance of the count of complete events over Poisson's, and at least 1.
+
+    It is measured on periods in each of which the law expects as many.
+    """
+    class_rates = -np.diff(law.rate_above(np.append(completeness.edges, law.mmax)))
+    observed_years = np.maximum(completeness.spans - (completeness.end_year - year[:, None]), 0)
+    expected_share = observed_years @ class_rates / (completeness.spans @ class_rates)
+    counts = np.histogram(np.minimum(expected_share, 1), _PERIODS, (0, 1))[0]
+    return max(float(counts.var(ddof=1) / counts.mean()), 1.0)
 
 
 def maximum_curvature(magnitude: Array) -> float:
@@ -149,10 +167,10 @@ def maximum_curvature(magnitude: Array) -> float:
     return float(tenths[counts.argmax()] + 2) / 10
 
 
-def _exposure(b: float, completeness: Completeness, mmax: float) -> float:
+def _exposure(b: Array | float, completeness: Completeness, mmax: float) -> Array:
     """The number of complete events that a = 0 would give."""
     edges = np.minimum(np.append(completeness.edges, mmax), mmax)
-    return float(-np.diff(10 ** (-b * edges)) @ completeness.spans)
+    return -np.diff(10 ** -np.multiply.outer(b, edges)) @ completeness.spans
 
 
 def _checked(magnitude: Array, completeness: Completeness, mmax: float) -> Array:

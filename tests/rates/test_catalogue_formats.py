@@ -165,7 +165,7 @@ def test_what_cannot_be_read_is_named(tmp_path, text, message):
     ],
 )
 def test_the_reference_cases(cli, reference_dir, tmp_path, monkeypatch, file, options, b, rate):
-    monkeypatch.setattr("psha.rates.plots.plot_rates", lambda *arguments: None)  # for speed
+    monkeypatch.setattr("psha.rates.output.save", lambda *arguments: None)  # for speed
     path = reference_dir / "cases/inputs" / file
     assert cli("rates", path, "--end", "2020", *options.split(), "-o", tmp_path).status == 0
     (zone,) = pd.read_csv(tmp_path / "recurrence.csv").itertuples()

@@ -148,6 +148,10 @@ class Source(SourceValues):
     ignore: OneOrMore[str] = key("Attributes to leave unread.", [])
     select: OneOrMore[str] = key("Names of the file's sources to use; all if absent.", [])
     branches: list[SourceBranch] = key("Alternatives, each with a `weight` and the keys that it changes.", [])
+    branch_table: str | None = key(
+        "More alternatives from a table, such as those of a and b from `psha rates`. Its columns are "
+        "`weight`, keys, and any of `name`, `source` and, for a grid, `file`."
+    )
 
 
 class Member(Source):
