@@ -1,6 +1,8 @@
 """Forecast each 30-day count of a catalogue from earlier events alone.
 
-python -m benchmarks.retrospective FILE, where FILE is the extract of HORUS around Etna that docs/rates.md describes.
+python -m benchmarks.retrospective FILE
+
+FILE is the extract of HORUS around Etna that docs/rates.md describes.
 """
 
 import sys

@@ -39,7 +39,7 @@ def rates_figure(sources: Sources, smoothing: Smoothing) -> Figure:
     figure, (history, laws, plan, depths) = new_figure(
         2, 2, panel_in=(4.3, 3.3), heading="Rates from the catalogue"
     )
-    rates, grid, rate = sources.rates, sources.grid, sources.point_rates
+    rates, grid, rate = sources.rates, sources.grid, sources.point_rates()
     _history(history, rates, rates.events)
     _laws(laws, rates)
     draw_rate_map(plan, sources, smoothing, "Annual rate per cell, all depths")
@@ -116,7 +116,7 @@ def _laws(axes: Axes, rates: Rates) -> None:
 
 def draw_rate_map(axes: Axes, sources: Sources, smoothing: Smoothing, title: str) -> None:
     view = _PlanView(sources, smoothing)
-    summed = view.summed(sources.point_rates)
+    summed = view.summed(sources.point_rates())
     bar = view.draw(axes, summed, title, norm=LogNorm(summed.max() / 1000, summed.max()), cmap="YlOrRd")
     bar.formatter = FuncFormatter(lambda value, _: power_of_ten(value))
 

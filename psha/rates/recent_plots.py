@@ -46,7 +46,12 @@ def _running_count(axes: Axes, rates: Rates, recent: Rates, years: float) -> Non
     )
     usual = sum(zone.law.rate_above(rates.completeness.edges[0]) for zone in rates.zones)
     axes.plot(
-        times[[0, -1]], [0, usual * reach_years], "--", color=INK, linewidth=1, label="At the long-term rate"
+        times[[0, -1]],
+        [0, float(usual) * reach_years],
+        "--",
+        color=INK,
+        linewidth=1,
+        label="At the long-term rate",
     )
     name = f"The last {duration_text(years)}: {len(recent.events):,} events"
     axes.axvspan(-per_year * years, 0, color=CAUTION, alpha=0.15, linewidth=0, label=name)

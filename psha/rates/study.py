@@ -26,11 +26,10 @@ class Sources:
         """[(mmin, mmax), point]"""
         return np.array([(zone.mmin, zone.law.mmax) for zone in self.rates.zones])[self.grid.zone].T
 
-    @property
-    def point_rates(self) -> Array:
-        """[point]: annual rates between those magnitudes."""
+    def point_rates(self, least_magnitude: Array | float = -np.inf) -> Array:
+        """[point]: annual rates between those magnitudes, or from a higher one."""
         a, b = BEST_ESTIMATE.of_grid(self.rates, self.grid)
-        from_mmin, from_mmax = 10 ** (a - b * self.magnitude_ranges)
+        from_mmin, from_mmax = 10 ** (a - b * np.maximum(self.magnitude_ranges, least_magnitude))
         return from_mmin - from_mmax
 
 

@@ -44,10 +44,11 @@ def _long_term(rates: Rates) -> Iterator[str]:
 def _cell_b(sources: Sources) -> str:
     grid, zones = sources.grid, sources.rates.zones
     own = grid.b[grid.b_events > 0]
-    ratio = sources.point_rates.sum() / sum(zone.law.rate_above(zone.mmin) for zone in zones)
+    large = max(zone.law.mmax for zone in zones) - 1
+    ratio = sources.point_rates(large).sum() / sum(z.law.rate_above(max(large, z.mmin)) for z in zones)
     return (
         f"{len(own):,} of {len(grid.b):,} cells have their own b, from {own.min():.2f} to {own.max():.2f}. "
-        f"The grid's rate from Mmin is {ratio:.2f} times the zones'."
+        f"The grid's rate from M {large:.2g} is {ratio:.2f} times the zones'."
     )
 
 
