@@ -21,6 +21,7 @@ from psha.cli import (
     residuals,
     run,
     simulate,
+    site,
 )
 
 app = typer.Typer(
@@ -50,6 +51,7 @@ for _command in (
     app.command()(_command)
 app.add_typer(crisis.crisis, name="crisis")
 app.add_typer(dem.dem, name="dem")
+app.add_typer(site.site, name="site")
 
 
 def _show_version(asked: bool) -> None:
