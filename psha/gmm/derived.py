@@ -93,6 +93,19 @@ class AddedMeasures(DerivedModel):
         return GroundMotionModel.upper_limit(self, imt) if self.made_from(imt) else super().upper_limit(imt)
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Relabelled(DerivedModel):
+    def motions(self, imts: Sequence[str], scenarios: Scenarios) -> list[Motion]:
+        return self.parent.motions(imts, scenarios)
+
+
+def as_stand_in(model: GroundMotionModel, reason: str) -> GroundMotionModel:
+    """Derived and not copied, so that its `lineage` still ends in the published model."""
+    return changed_at_source(
+        model, lambda source: _Relabelled(**inherited(source, stand_ins=(*source.stand_ins, reason)))
+    )
+
+
 def changed_at_source(
     model: GroundMotionModel, change: Callable[[GroundMotionModel], GroundMotionModel]
 ) -> GroundMotionModel:

@@ -8,6 +8,7 @@ from pathlib import Path
 from psha.errors import InputError, located, require, suggestion
 from psha.formats.obstacles import Obstacles
 from psha.gmm.base import Component, GroundMotionModel
+from psha.gmm.derived import as_stand_in
 from psha.job import ModelChoice
 from psha.jobfile import schema
 from psha.jobfile.context import Context
@@ -70,9 +71,7 @@ def _model(entry: schema.Model, component: Component, context: Context) -> Groun
         vh_ratio = context.file(entry.vh_ratio)
     sigma_mu = context.file(entry.sigma_mu) if entry.sigma_mu else None
     model = adjusted(model, vh_ratio, entry.ln_shift, sigma_mu, entry.sigma_mu_factor)
-    if entry.stand_in:
-        context.stand_ins.append(f"{model.name}: {entry.stand_in}")
-    return model
+    return as_stand_in(model, f"{model.name}: {entry.stand_in}") if entry.stand_in else model
 
 
 def _choice(name: str, members: Sequence[tuple[schema.Model, GroundMotionModel]]) -> ModelChoice:

@@ -1,0 +1,1 @@
+"""The examples beside the statements of their papers."""
