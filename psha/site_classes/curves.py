@@ -48,6 +48,7 @@ class Curve:
     upper: Array | None = None
     position: tuple[float, float] | None = None  # x and y as its file gives them
     stand_in: str | None = None
+    is_geopsy: bool = False  # whose positions are in metres, in a system that the file does not name
 
 
 def read_curves(paths: Sequence[Path]) -> list[Curve]:
@@ -78,6 +79,7 @@ def _values(table: Table, column: str) -> Array:
 
 def _curves_in(table: Table) -> Iterator[Curve]:
     frequency_hz, stations, positions = _frequencies_hz(table), rows_by_name(table), _positions(table)
+    is_geopsy = any(comment.startswith("Position") for comment in table.comments)
     if column := _matching(table, *_MEANS):
         mean = _values(table, column)
         mean, upper = mean_over_azimuths(table, "log" in column) or (mean, _upper(table, mean))
@@ -93,7 +95,9 @@ def _curves_in(table: Table) -> Iterator[Curve]:
         # A single window has no scatter, which Geopsy writes as an upper curve equal to the mean.
         above = upper[used] if upper is not None and (upper[used] > mean[used]).any() else None
         position = None if positions is None else (float(positions[rows[0], 0]), float(positions[rows[0], 1]))
-        yield Curve(name, table.path, frequency_hz[used], mean[used], above, position, table.stand_in)
+        yield Curve(
+            name, table.path, frequency_hz[used], mean[used], above, position, table.stand_in, is_geopsy
+        )
 
 
 def _frequencies_hz(table: Table) -> Array:

@@ -21,6 +21,7 @@ _DAMPINGS = "damping", "damping_ratio", "smorzamento"
 _QUALITIES = "qs", "q"
 _DENSITIES = "density", "densita", "densidad", "rho", "unit_weight", "gamma"
 _SPEEDS_M_S = 20, 6000
+_THICKEST_M = 10_000
 _HIGHEST_DAMPING = 0.3
 _WIDEST_DENSITY_RATIO = 5
 
@@ -100,6 +101,8 @@ def _profiles_in(table: Table) -> Iterator[Profile]:
     for name, rows in rows_by_name(table).items():
         is_layer = rows != rows[-1]
         faults = {
+            f"'{name}' has one layer and no half-space below it": (len(rows) == 1) & (thickness_m[rows] > 0),
+            f"a layer is at most {_THICKEST_M} m thick": is_layer & (thickness_m[rows] > _THICKEST_M),
             "a layer needs a positive thickness; the half-space comes last": is_layer
             & ~(thickness_m[rows] > 0),
             "Vs must be between {} and {} m/s. If it is in km/s, say so in the heading".format(

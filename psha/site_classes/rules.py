@@ -12,6 +12,7 @@ from psha.site_classes.curves import Curve
 FLAT, SHORT_PERIOD, LONG_PERIOD, BROADBAND = CLASSES = "ET-1", "ET-2", "ET-3", "ET-4"
 _ROUNDING = 1 + 1e-6  # 5 Hz is 0.2 s, however it was written
 _FEWEST_SAMPLES = 3
+_LEAST_PROMINENCE = 0.1  # of its height: how far the curve must dip between a peak and a higher one
 _RIVAL_SHARE = 0.8  # of the highest peak, from which a peak of another class is worth a look
 _BAND_SLACK = 1.1  # a curve may stop this far short of the band's ends without remark
 
@@ -79,7 +80,7 @@ def classify(curve: Curve, rules: Rules) -> Verdict:
         if site_class != FLAT:
             doubts.append(f"classed by its upper curve: the mean has no peak above {rules.threshold:g}")
     if site_class == FLAT and judged[in_band].max() > rules.threshold:
-        doubts.append(f"it reaches {judged[in_band].max():.2g} at the band's edge, with no peak inside")
+        doubts.append(f"it reaches {judged[in_band].max():.2g} on a flank that rises to the band's edge")
     if site_class in (SHORT_PERIOD, LONG_PERIOD):
         doubts += _doubts_of_peaks(frequency_hz[peaks], judged[peaks], rules)
     peak = (frequency_hz[peaks[0]], curve.mean[peaks[0]]) if len(peaks) else (math.nan, math.nan)
@@ -90,7 +91,10 @@ def _class_of(frequency_hz: Array, ratio: Array, in_band: Array, rules: Rules) -
     """The class, the samples that are peaks above the threshold (highest first), and the octaves above it."""
     from scipy.signal import find_peaks
 
-    peaks, _ = find_peaks(ratio)
+    # Padded, so that only higher ground can make a peak a ripple, and not the end of the curve.
+    padded = np.pad(ratio, 1)
+    peaks = find_peaks(padded, prominence=_LEAST_PROMINENCE * padded)[0] - 1
+    peaks = peaks[(peaks > 0) & (peaks < len(ratio) - 1)]
     peaks = peaks[in_band[peaks] & (ratio[peaks] > rules.threshold)]
     peaks = peaks[np.argsort(-ratio[peaks], kind="stable")]
     octaves = _octaves_above(frequency_hz, ratio, rules)

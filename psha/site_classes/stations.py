@@ -22,7 +22,7 @@ from psha.site_classes.files import (
     stand_in_comment,
     with_distinct_names,
 )
-from psha.site_classes.rules import Rules, Verdict, classify
+from psha.site_classes.rules import FLAT, Rules, Verdict, classify
 
 LEFT_OUT = "none"  # the class by which a user keeps a station out of the points
 
@@ -101,6 +101,9 @@ def classed_stations(
     found = list(stations.values())
     if idle := [station.name for station in found if not (station.curve or station.users_class)]:
         announce(f"Left out, with neither a curve nor a class: {listed(idle)}.")
+    unsure = [s.name for s in found if s.curve and s.curve.upper is None and s.site_class == FLAT]
+    if unsure and rules.use_scatter:
+        announce(f"{FLAT} is judged on the mean alone where a curve has no scatter: {listed(unsure)}.")
     unplaced = [each.name for each in found if math.isnan(each.lon) and each.site_class != LEFT_OUT]
     if unplaced and any(math.isfinite(station.lon) for station in found):
         raise InputError(
@@ -113,9 +116,8 @@ def classed_stations(
 def _at_own_position(curve: Curve, crs: str | None) -> Station:
     if curve.position is None or not all(map(math.isfinite, curve.position)):
         return Station(curve.name, curve.path)
-    # Geopsy's positions are metres in a system that the file does not name, and may be local ones.
-    if crs is None and curve.path.suffix.lower() == ".hv":
-        announce("The positions in the .hv files are not used: give their system with --crs.")
+    if crs is None and curve.is_geopsy:
+        announce("The positions in Geopsy's files are not used: give their system with --crs.")
         return Station(curve.name, curve.path)
     x, y = (np.array([value]) for value in curve.position)
     lon, lat = to_lon_lat(x, y, crs, lambda _: f"{curve.path}, '{curve.name}'")

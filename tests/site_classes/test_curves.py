@@ -109,6 +109,7 @@ def peak(centre_hz, height, octaves_to_floor=0.5):
         (peak(2.5, 1.9), {}, "ET-3", "upper curve"),
         (peak(0.625, 4), {}, "ET-3", "at 1.6 s, is beyond"),
         (peak(11.5, 5), {}, "ET-1", "band's edge"),
+        (peak(16, 5, 2) * (1 + 0.03 * (-1) ** np.arange(181)), {}, "ET-1", "band's edge"),
         (peak(2.5, 1.9), {"use_scatter": False}, "ET-1", ""),
         (peak(5, 3), {"threshold": 4}, "ET-1", ""),
         (peak(11.5, 5), {"band_hz": (1, 20)}, "ET-2", ""),

@@ -124,6 +124,7 @@ def test_a_profile_however_it_is_written(tmp_path, text):
     ("text", "message"),
     [
         (HEADER + "0,800,2400,0\n25,200,1800,0.03", "line 2: a layer needs a positive thickness"),
+        ("id," + HEADER + "1,25,200,1800,0.03\n2,0,800,2400,0", "'1' has one layer and no half-space"),
         (HEADER + "25,0.2,1800,0.03\n0,0.8,2400,0", "line 2: .*km/s"),
         (HEADER + "25,200,1.8,0.03\n0,800,2400,0", "line 2: .*one unit"),
         (HEADER + "25,200,1800,3\n0,800,2400,0", "line 2: .*percentage"),
