@@ -9,6 +9,7 @@ from typing import Any
 from psha._version import __version__
 
 _HOMES = {
+    "codes.ntc2018": "Ntc2018",
     "errors": "InputError",
     "formats.dem": "open_dem",
     "workflow.loading": "load_job",
@@ -16,7 +17,7 @@ _HOMES = {
     "geo.amplification": "MeasuredAmplification",
     "geo.sites": "Sites",
     "gmm": "FunctionModel get_model model_names with_shift with_vh_ratio",
-    "job": "DisaggregationRequest Job Numerics Truncation",
+    "job": "ConditionalSpectrumRequest DisaggregationRequest Job Numerics Truncation",
     "results.result": "Result",
     "workflow.runner": "run",
     "seismicity.compound": "ExclusiveSource NonParametricSource Rupture",

@@ -10,13 +10,14 @@ import numpy as np
 
 from psha import limits
 from psha.arrays import Array
+from psha.codes.ntc2018 import Ntc2018
 from psha.durations import parse_duration
 from psha.errors import InputError, located, require, suggestion
 from psha.geo.amplification import Amplification
 from psha.geo.sites import Sites
 from psha.geo.terrain import Terrain
 from psha.gmm.base import Distance, GroundMotionModel
-from psha.imt import default_levels, parse_imt, unit_of
+from psha.imt import default_levels, parse_imt, period_of, unit_of
 from psha.seismicity.compound import CompoundSource, parts_of
 from psha.seismicity.sources import Source
 from psha.weights import Alternatives
@@ -151,6 +152,24 @@ class DisaggregationRequest:
         return _levels_for(self.levels, imt)
 
 
+@dataclass(frozen=True, kw_only=True)
+class ConditionalSpectrumRequest:
+    """A conditional spectrum for each of `imts` at each of the job's targets.
+
+    Ruptures count by their rate of exceeding the level, or by that of its very occurrence.
+    """
+
+    imts: Sequence[str]
+    weights: Literal["exceedance", "occurrence"] = "exceedance"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "imts", tuple(dict.fromkeys(map(parse_imt, self.imts))))
+        require(self.imts, "imts: name at least one measure to condition on.")
+        for imt in self.imts:
+            require(period_of(imt) >= 0, f"imts: the correlation is for PGA and SA, and not for {imt}.")
+        require(self.weights in ("exceedance", "occurrence"), "weights are 'exceedance' or 'occurrence'.")
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Job:
     """`poes` are solved for in every investigation time, and `return_periods` in the first."""
@@ -175,6 +194,10 @@ class Job:
     above_ground: Literal["warn", "clip", "refuse"] = "warn"
     amplification: Amplification | None = None
     disaggregation: DisaggregationRequest | None = None
+    by_source: bool = False
+    sensitivity: bool = False
+    conditional_spectrum: ConditionalSpectrumRequest | None = None
+    code: Ntc2018 | None = None  # its limit states are further targets
     numerics: Numerics = Numerics()
     title: str = ""
     towns: Sites | None = None  # marked on maps
@@ -207,6 +230,12 @@ class Job:
         if self.disaggregation:
             with located("disaggregation"):
                 self._check_disaggregation(self.disaggregation)
+        require(
+            self.targets or not self.sensitivity, "sensitivity: it needs a return period or a probability."
+        )
+        if self.conditional_spectrum:
+            with located("conditional_spectrum"):
+                self._check_conditional_spectrum(self.conditional_spectrum)
 
     def _check_compound(self, source: CompoundSource) -> None:
         for years in self.investigation_times:
@@ -243,6 +272,15 @@ class Job:
         require(len(counts) == 1, "give as many levels for each measure.")
         require(self.targets or counts != {0}, "it needs a return period, a probability or a level.")
 
+    def _check_conditional_spectrum(self, request: ConditionalSpectrumRequest) -> None:
+        for imt in request.imts:
+            require(imt in self.imts, f"{imt} is not among the job's measures. Add it to the job's imts.")
+        require(self.targets, "it needs a return period or a probability.")
+        sigmas = self.truncation.sigmas
+        require(
+            sigmas is None or sigmas >= 1e-6, "it needs the models' scatter, which a truncation of 0 removes."
+        )
+
     @property
     def components(self) -> tuple[str, ...]:
         return tuple(name for name in ("horizontal", "vertical") if getattr(self, name))
@@ -253,10 +291,25 @@ class Job:
 
     @property
     def targets(self) -> tuple[Target, ...]:
-        first = self.investigation_times[0]
-        by_period = [Target(first, -math.expm1(-first / years), years) for years in self.return_periods]
+        by_period = [self._in_first_time(years) for years in self.return_periods]
         by_poe = [Target(t, p, -t / math.log1p(-p)) for t in self.investigation_times for p in self.poes]
-        return tuple(dict.fromkeys(by_period + by_poe))
+        return tuple(dict.fromkeys([*by_period, *by_poe, *self.code_targets]))
+
+    @property
+    def code_targets(self) -> tuple[Target, ...]:
+        """By limit state: in the reference period if that is an investigation time, else in the first."""
+        if not (code := self.code):
+            return ()
+        return tuple(
+            Target(code.reference_years, poe, years)
+            if code.reference_years in self.investigation_times
+            else self._in_first_time(years)
+            for poe, years in zip(code.poes.tolist(), code.return_periods.tolist(), strict=True)
+        )
+
+    def _in_first_time(self, return_period: float) -> Target:
+        first = self.investigation_times[0]
+        return Target(first, -math.expm1(-first / return_period), return_period)
 
     def levels_of(self, imt: str) -> Array:
         given = _levels_for(self.levels, imt)

@@ -14,6 +14,7 @@ SITES = 100_000_000
 LEVELS = 10_000
 BRANCHES = 100_000  # in one branch set
 SINGLE_BRANCHES = 1_000  # paths given one by one
+SENSITIVITY_BRANCHES = 5_000  # over all the branch sets
 QUANTILE_FACTORS = 100_000_000  # paths x terms x investigation times
 GRID_POINTS = 5_000_000
 RUPTURES = 200_000_000  # of one grid: points x magnitudes

@@ -16,16 +16,21 @@ if TYPE_CHECKING:
 DEFAULT_OUTPUT = Path("out")
 
 
-def chosen_job(path: Path | None, example: str | None, dem: Path | None, settings: list[str] | None) -> "Job":
-    from psha.jobfile.examples import example_path
-    from psha.workflow.loading import load_job
-
-    require((path is None) != (example is None), "give either a job file or --example NAME.")
+def overrides_from(settings: list[str] | None) -> dict[str, str]:
     overrides = {}
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         require(equals and key.strip(), f"--set {setting}: write it as key=value.")
         overrides[key.strip()] = value.strip()
+    return overrides
+
+
+def chosen_job(path: Path | None, example: str | None, dem: Path | None, settings: list[str] | None) -> "Job":
+    from psha.jobfile.examples import example_path
+    from psha.workflow.loading import load_job
+
+    require((path is None) != (example is None), "give either a job file or --example NAME.")
+    overrides = overrides_from(settings)
     return load_job(path or example_path(example or ""), overrides, dem=dem)
 
 

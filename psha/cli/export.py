@@ -7,7 +7,18 @@ import typer
 def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
     product: Annotated[
-        Literal["curves", "uhs", "maps", "vh", "disaggregation"] | None,
+        Literal[
+            "curves",
+            "uhs",
+            "maps",
+            "vh",
+            "disaggregation",
+            "source_curves",
+            "sensitivity",
+            "conditional_spectra",
+            "code_spectra",
+        ]
+        | None,
         typer.Argument(help="Everything that the result has, by default."),
     ] = None,
     file_format: Annotated[

@@ -11,6 +11,7 @@ from psha.hazard.curves import Mapper, TermCurves, term_curves
 from psha.hazard.plan import Plan
 from psha.hazard.solver import solve_levels
 from psha.hazard.statistics import Statistic
+from psha.hazard.study.base import BlockHazard
 from psha.imt import from_normal_scale
 
 Values = dict[str, Array]  # every array starts with the axes [site, component]
@@ -26,7 +27,7 @@ def integrate(plan: Plan, sites: SiteBlock, dtype: type = np.float64, mapper: Ma
         for index, component in enumerate(plan.trees):
             for name, array in _integrate_component(plan, component, sites[part], mapper).items():
                 if name not in values:
-                    kind = dtype if name == "annual_rate" else np.float64
+                    kind = dtype if name.endswith("annual_rate") else np.float64
                     values[name] = np.empty((len(sites), len(plan.trees), *array.shape[1:]), kind)
                 values[name][part, index] = array
     return values
@@ -76,4 +77,9 @@ def _integrate_component(plan: Plan, component: str, block: SiteBlock, mapper: M
         mean_rates = partial(_rates_above, tree.statistic("mean"), 0, plan.times[0], terms)
         scales_of = {each.term: each.scales for each in terms}
         values |= plan.disaggregator.compute(component, block, uhs[:, 0], mean_rates, scales_of, mapper)
+    hazard = BlockHazard(
+        plan, component, block, terms, curves, annual_rate[:, 0], ln_uhs[:, 0].swapaxes(1, 2)
+    )
+    for study in plan.studies:
+        values |= {f"{study.name}_{name}": array for name, array in study.compute(hazard, mapper).items()}
     return values

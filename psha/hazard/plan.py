@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -29,6 +30,9 @@ from psha.seismicity.compound import CompoundSource
 from psha.seismicity.sources import Source
 from psha.seismicity.surface import ground_depth
 
+if TYPE_CHECKING:
+    from psha.hazard.study.base import Study
+
 _BYTES_PER_BLOCK, _BYTES_PER_CURVE = 100e6, 20e3
 _BYTES_PER_MOTION, _BYTES_PER_PART = 40, 2e3  # a single rupture's motion; the work on a part's curve
 _MOST_SITES_PER_BLOCK = 1024
@@ -52,6 +56,7 @@ class Plan:
     parts: int  # into how many tasks a term's sources are split
     disaggregator: Disaggregator | None
     beyond_reach: tuple[str, ...]  # names of sources that no site can feel
+    studies: Sequence["Study"] = ()  # what a site study adds to the curves
 
     @property
     def ln_levels(self) -> Array:

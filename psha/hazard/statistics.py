@@ -1,9 +1,11 @@
 """The mean, quantiles and single branches of one component's logic tree."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from psha import limits
 from psha.arrays import Array
 from psha.gmm.base import GroundMotionModel
 from psha.hazard import tree
+from psha.hazard.paths import heaviest_paths
 from psha.job import Job
 from psha.seismicity.counted import CountedSource
 from psha.seismicity.sources import Source
@@ -28,6 +31,13 @@ class Statistic:
     terms: Sequence[int]
     combine: Callable[[int, Mapping[int, Array]], Array]
     may_rise: bool = False  # an interpolated quantile jumps where paths of unequal weight cross
+
+
+class Choice(NamedTuple):
+    """One branch of one branch set."""
+
+    branch_set: str
+    branch: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,6 +189,35 @@ class LogicTree:
         """The general weight of each single branch, by its name as a statistic."""
         return {name: self._weight(path, -1) for name, path in self._branches.items()}
 
+    @cached_property
+    def _set_names(self) -> dict[tree.Mix, str]:
+        """Sets of the same name, branches and weights are one. Others of one name are numbered."""
+        names: dict[object, str] = {}
+        found, uses = {}, Counter[str]()
+        for mix in tree.mixes_in(self._root):
+            if len(mix.names) > 1:
+                if (key := (mix.set_name, mix.names, mix.weights.tobytes())) not in names:
+                    uses[mix.set_name] += 1
+                    names[key] = mix.set_name + f" #{uses[mix.set_name]}" * (uses[mix.set_name] > 1)
+                found[mix] = names[key]
+        return found
+
+    @property
+    def choice_weights(self) -> dict[Choice, Array]:
+        """[measure]: the weight of each branch within its set."""
+        return {
+            Choice(name, branch): weights[:-1]
+            for mix, name in self._set_names.items()
+            for branch, weights in zip(mix.names, mix.weights, strict=True)
+        }
+
+    def heaviest_paths(self, most: int) -> list[tuple[float, list[Choice]]]:
+        """Each with its general weight."""
+        return [
+            (math.exp(ln_weight), [Choice(self._set_names[mix], mix.names[taken]) for mix, taken in steps])
+            for ln_weight, steps in heaviest_paths(self._root, most)
+        ]
+
     def statistic(self, name: str) -> Statistic:
         if name in self._branches:
             leaves = self._branches[name].leaves
@@ -201,9 +240,42 @@ class LogicTree:
         if self._averages_rates or not self._root.mixes:
             first, *others = (f[:, None] * rates[term] for term, f in enumerate(self.mean_factors[time]))
             return sum(others, first)
-        years = self.times[time]
+        return self.mean_given((), time, rates)
+
+    def _leaf_hazards(self, time: int, rates: Mapping[int, Array]) -> Callable[[int], Array]:
+        return lambda leaf: self._sum([leaf], time, rates, self.times[time])
+
+    def mean_given(self, choices: Sequence[Choice], time: int, rates: Mapping[int, Array]) -> Array:
+        """[choice, site, measure, query]: the mean, with each choice in turn certain wherever its set arises.
+
+        The rates may have that first axis or not. With no choices, it is the mean itself.
+        """
+        combine = tree.weighted_sum if self._averages_rates else tree.average
+        chosen_sets = {choice.branch_set for choice in choices}
+
+        def mean_of(mix: tree.Mix, hazards: list[Array]) -> Array:
+            if not choices or (name := self._set_names[mix]) not in chosen_sets:
+                return combine(hazards, mix.weights_by_measure)
+            weights = np.repeat(mix.weights_by_measure[:, None, None], len(choices), axis=1)
+            for case, choice in enumerate(choices):
+                if choice.branch_set == name:
+                    weights[:, case] = 0
+                    weights[mix.names.index(choice.branch), case] = 1
+            return combine(hazards, weights)
+
         zero = np.zeros_like(rates[0])
-        return tree.mean_hazard(self._root, lambda leaf: self._sum([leaf], time, rates, years), zero) / years
+        return tree.mean_hazard(self._root, self._leaf_hazards(time, rates), zero, mean_of) / self.times[time]
+
+    def shares_of_mean(self, time: int, rates: Mapping[int, Array]) -> list[Array]:
+        """For each term, a factor on its rates with which they all sum to the mean."""
+        if self._averages_rates:
+            return list(self.mean_factors[time, ..., None])
+        _, by_leaf = tree.apportion(self._root, self._leaf_hazards(time, rates), np.zeros_like(rates[0]))
+        factors = [np.zeros(())] * len(self.terms)
+        for leaf, factor in by_leaf.items():
+            for term, by_time in self._leaves[leaf].items():
+                factors[term] = factors[term] + by_time[time] * factor
+        return factors
 
     def _quantile(self, name: str, time: int, rates: Mapping[int, Array]) -> Array:
         out = np.empty(rates[0].shape)

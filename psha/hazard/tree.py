@@ -8,6 +8,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 
 import numpy as np
 
@@ -30,9 +31,17 @@ class Sum:
 
 @dataclass(frozen=True, eq=False)
 class Mix:
+    """A branch set at one place in the expression. One set can be at several."""
+
+    set_name: str
     names: Sequence[str]
     weights: Array  # [branch, column]
     branches: Sequence[Sum]
+
+    @property
+    def weights_by_measure(self) -> Array:
+        """[branch, measure, 1], to multiply hazards."""
+        return self.weights[:, :-1, None]
 
 
 def _flatten(tree: SourceTree) -> Iterator[Source | Alternatives]:
@@ -92,25 +101,50 @@ class Expansion:
     def _mix(self, alternatives: Alternatives, expand: Callable[..., Sum]) -> Mix:
         branches = [branch for branch in alternatives.branches if any(map(branch.weight_for, self.imts))]
         weights = np.array([[*map(branch.weight_for, self.imts), branch.weight] for branch in branches])
-        return Mix([branch.name for branch in branches], weights, [expand(b.value) for b in branches])
+        names = tuple(branch.name for branch in branches)
+        return Mix(alternatives.name, names, weights, [expand(branch.value) for branch in branches])
 
 
 def average(hazards: Sequence[Array], weights: Sequence[Array | float] | Array) -> Array:
     """The hazard of the weighted mean probability, exact for both tiny and huge hazards."""
     if not all(np.all(weight) for weight in weights):  # what has no weight must not set the scale
         hazards = [np.where(weight > 0, h, np.inf) for weight, h in zip(weights, hazards, strict=True)]
-    least = np.minimum.reduce(hazards)
+    least = reduce(np.minimum, hazards)
     deficit = sum(weight * np.expm1(least - hazard) for weight, hazard in zip(weights, hazards, strict=True))
     return least - np.log1p(np.maximum(deficit, 1e-16 - 1))
 
 
-def mean_hazard(node: Sum, of_leaf: Callable[[int], Array], zero: Array) -> Array:
-    """Hazards are [site, measure, query]."""
+def weighted_sum(hazards: Sequence[Array], weights: Sequence[Array | float] | Array) -> Array:
+    first, *others = (weight * hazard for weight, hazard in zip(weights, hazards, strict=True))
+    return sum(others, first)
+
+
+def mean_hazard(
+    node: Sum, of_leaf: Callable[[int], Array], zero: Array, mean_of: Callable[[Mix, list[Array]], Array]
+) -> Array:
+    """Hazards are [..., site, measure, query]. `mean_of` combines those of a set's branches."""
     total = zero if node.leaf is None else of_leaf(node.leaf)
     for mix in node.mixes:
-        branches = [mean_hazard(branch, of_leaf, zero) for branch in mix.branches]
-        total = total + (branches[0] if len(branches) == 1 else average(branches, mix.weights[:, :-1, None]))
+        branches = [mean_hazard(branch, of_leaf, zero, mean_of) for branch in mix.branches]
+        total = total + (branches[0] if len(branches) == 1 else mean_of(mix, branches))
     return total
+
+
+def apportion(node: Sum, of_leaf: Callable[[int], Array], zero: Array) -> tuple[Array, dict[int, Array]]:
+    """The hazard of the mean probability, and a factor on each leaf's hazard with which they sum to it.
+
+    A set's hazard is less than the weighted sum of its branches', and they all give up the same fraction.
+    """
+    total, factors = (zero, {}) if node.leaf is None else (of_leaf(node.leaf), {node.leaf: np.ones(())})
+    for mix in node.mixes:
+        hazards, inner = zip(*(apportion(branch, of_leaf, zero) for branch in mix.branches), strict=True)
+        weights = mix.weights_by_measure
+        own, expected = average(hazards, weights), weighted_sum(hazards, weights)
+        kept = np.divide(own, expected, out=np.ones(own.shape), where=expected > 0)
+        for weight, by_leaf in zip(weights, inner, strict=True):
+            factors |= {leaf: factor * weight * kept for leaf, factor in by_leaf.items()}
+        total = total + own
+    return total, factors
 
 
 def leaf_weights(node: Sum, weight: Array) -> Iterator[tuple[int, Array]]:

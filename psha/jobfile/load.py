@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from psha import limits
+from psha.codes.ntc2018 import Ntc2018
 from psha.errors import located, require
 from psha.formats.dem import open_dem
 from psha.formats.notices import announce, collecting
@@ -15,7 +16,16 @@ from psha.formats.obstacles import Obstacles
 from psha.formats.text import read_toml
 from psha.gmm.base import Component
 from psha.imt import parse_imt, period_of, unit_of
-from psha.job import DisaggregationRequest, Job, ModelChoice, Numerics, SourceTree, Truncation, sources_in
+from psha.job import (
+    ConditionalSpectrumRequest,
+    DisaggregationRequest,
+    Job,
+    ModelChoice,
+    Numerics,
+    SourceTree,
+    Truncation,
+    sources_in,
+)
 from psha.jobfile import schema
 from psha.jobfile.amplification import read_amplification
 from psha.jobfile.context import Context
@@ -126,6 +136,11 @@ def _levels_by_imt(entries: schema.JobFile, imts: Sequence[str]) -> dict[str, li
         return levels | {parse_imt(imt): _levels(entry) for imt, entry in entries.levels_by_imt.items()}
 
 
+def _code(entry: schema.Code, context: Context) -> Ntc2018:
+    table = context.file(entry.table) if entry.table else None
+    return Ntc2018(**entry.model_dump(exclude={"name", "table"}), table=table)
+
+
 def _job(entries: schema.JobFile, context: Context) -> Job:
     """Each part is read even if another failed, so that one error names every obstacle."""
     obstacles = Obstacles()
@@ -150,6 +165,8 @@ def _job(entries: schema.JobFile, context: Context) -> Job:
         "towns": lambda name: read_towns(context.file(name), context),
         "amplification": lambda entry: read_amplification(entry, context),
         "disaggregation": lambda entry: DisaggregationRequest(**entry.model_dump()),
+        "conditional_spectrum": lambda entry: ConditionalSpectrumRequest(**entry.model_dump()),
+        "code": lambda entry: _code(entry, context),
         "numerics": lambda entry: Numerics(**entry.model_dump()),
         "truncation": lambda sigmas: Truncation(
             None if sigmas == "none" else sigmas, entries.truncation_tails
@@ -168,6 +185,8 @@ def _job(entries: schema.JobFile, context: Context) -> Job:
         "poes",
         "quantiles",
         "single_branches",
+        "by_source",
+        "sensitivity",
         "quantile_rule",
         "average",
         "max_distance_km",

@@ -17,8 +17,10 @@ from psha.geo.sites import Sites
 from psha.hazard.plan import Plan
 from psha.imt import period_of, unit_of
 from psha.job import Job, SourceTree, Target
+from psha.report.terminal_study import path_tables, shown_target, study_tables
 from psha.results.maps import is_return_period
 from psha.results.result import Result
+from psha.seismicity.counted import CountedSource
 from psha.seismicity.sources import FaultSource, Source
 from psha.seismicity.surface import FaultSurface
 from psha.weights import Alternatives
@@ -168,6 +170,11 @@ def show_result(result: Result, folder: Path) -> None:
             [result.sites.name(0), "target", f"mean ({distance})", "first mode"],
             list(_disaggregation_rows(result)),
         )
+    if result.targets:
+        for header, rows in study_tables(result, _target(result.targets[shown_target(result)])):
+            _table(header, rows)
+    for header, rows in path_tables(info) if result.sensitivity else ():
+        _table(header, rows)
     _notices(info)
     extrapolated = max((entry["share"] for entry in info["extrapolation"]), default=0.0)
     _say(f"Sigma truncation: {info['truncation']}")
@@ -185,11 +192,13 @@ def _source_rows(tree: SourceTree, years: float, path: str = "") -> Iterator[lis
         for child in tree:
             yield from _source_rows(child, years, path)
     else:
-        rate, occurrence = tree.total_rate, tree.occurrence
-        chance = tree.probability(years)
-        kind = type(tree).__name__.removesuffix("Source").lower() + (", BPT" if occurrence else "")
+        rate, chance = tree.total_rate, tree.probability(years)
+        shown, law = tree, ", BPT" if tree.occurrence else ""
+        if isinstance(tree, CountedSource):
+            shown, law = tree.parts[0], f", {tree.counts.name}"
+        kind = type(shown).__name__.removesuffix("Source").lower() + law
         magnitudes = "{:g}-{:g}".format(*tree.extent.magnitudes)
-        dips = _dip(tree.surface) if isinstance(tree, FaultSource) else ""
+        dips = _dip(shown.surface) if isinstance(shown, FaultSource) else ""
         yield [path + tree.name, kind, tree.group, magnitudes, f"{rate:.5g}", f"{chance:.4g}", dips]
 
 
@@ -218,6 +227,8 @@ def show_job(job: Job, sites: Sites, plan: Plan, info: dict[str, Any]) -> None:
     chance = f"chance in {_time(job.investigation_times[0])}"
     dips = "dips" if any(row[-1] for row in rows) else ""
     _table(["source", "kind", "group", "magnitudes", "annual rate", chance, dips], shown + more)
+    for header, paths in path_tables(info):
+        _table(header, paths)
     heights, speeds = (
         "{:g} to {:g}".format(*np.round([v.min(), v.max()])) for v in (sites.elevation_m, sites.vs30)
     )
@@ -226,7 +237,8 @@ def show_job(job: Job, sites: Sites, plan: Plan, info: dict[str, Any]) -> None:
     _say(f"Targets: {'; '.join(map(_target, job.targets)) or 'none'}")
     for component, terms in plan.terms.items():
         models = ", ".join(dict.fromkeys(term.model.name for term in terms))
-        _say(f"{component.capitalize()}: {models}; logic-tree paths: {plan.trees[component].path_count:,}")
+        count = info["logic_tree"][component]["summary"].partition(" path")[0]
+        _say(f"{component.capitalize()}: {models}; logic-tree paths: {count}")
     _say(f"Sigma truncation: {info['truncation']}")
     _notices(info)
     _say("The job is valid.")

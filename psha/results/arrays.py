@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from psha.arrays import Array
+from psha.codes.ntc2018 import CodeSpectra
 from psha.geo.sites import Sites
 from psha.job import Target
 from psha.results.disaggregation import Disaggregation
+from psha.results.study import BranchLevels, ConditionalSpectra, SourceCurves
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,3 +32,9 @@ class HazardArrays:
     disaggregation: Disaggregation | None = None
     relief_m: Array | None = None  # [row from the south, column]: terrain over the cells of the grid's bounds
     info: dict[str, Any] = field(default_factory=dict)  # the content of run.json
+    # [component, statistic, measure]: a single branch whose model lacks it. Early folders do not record that.
+    lacking: Array | None = None
+    source_curves: SourceCurves | None = None
+    sensitivity: BranchLevels | None = None
+    conditional_spectra: ConditionalSpectra | None = None
+    code: CodeSpectra | None = None

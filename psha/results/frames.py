@@ -7,6 +7,7 @@ import numpy as np
 
 from psha.imt import period_of, unit_of
 from psha.results.arrays import HazardArrays
+from psha.results.study_layout import LEVEL, stored_fields
 from psha.results.tables import table
 
 if TYPE_CHECKING:
@@ -29,7 +30,6 @@ DISAGGREGATION_EDGES = ("magnitude_edges", "distance_edges_km", "epsilon_edges")
 
 # As UDUNITS spells them, in which "g" is the gram.
 _CF_UNITS = {"g": "standard_free_fall", "cm/s": "cm/s", "cm": "cm"}
-_LEVEL = "level"  # stands for the unit of the measures
 # Each variable's long name and units.
 _MEANINGS = {
     "lon": ("longitude", "degrees_east"),
@@ -44,20 +44,21 @@ _MEANINGS = {
     "unit": ("unit of the measure's levels", ""),
     "period_s": ("spectral period", "s"),
     "investigation_time": ("investigation time", "year"),
-    "levels": ("level of ground motion", _LEVEL),
+    "levels": ("level of ground motion", LEVEL),
     "target_investigation_time": ("investigation time of the target", "year"),
     "target_poe": ("probability of exceedance of the target", "1"),
     "target_return_period": ("return period of the target", "year"),
     "annual_rate": ("rate of exceedance: poe = 1 - exp(-annual_rate * investigation_time)", "1/year"),
-    "uhs": ("level of ground motion at the target", _LEVEL),
+    "uhs": ("level of ground motion at the target", LEVEL),
     "ceiling_rate": ("rate of all earthquakes within reach", "1/year"),
+    "lacking": ("1 where the single branch has a model that lacks the measure", "1"),
     "relief_m": ("terrain over the grid's bounds, from the south-west", "m"),
     "disaggregation_imt": ("disaggregated intensity measure", ""),
     "magnitude_edges": ("edges of the magnitude bins", "1"),
     "distance_edges_km": ("edges of the distance bins", "km"),
     "epsilon_edges": ("edges of the epsilon bins", "1"),
     "source": ("name of the source", ""),
-    "disaggregation_level": ("disaggregated level of ground motion", _LEVEL),
+    "disaggregation_level": ("disaggregated level of ground motion", LEVEL),
     "disaggregation_return_period": ("return period of the disaggregated level", "year"),
     "disaggregation_mean_magnitude": ("mean magnitude of the exceedances", "1"),
     "disaggregation_mean_distance_km": ("mean distance of the exceedances", "km"),
@@ -69,12 +70,13 @@ _MEANINGS = {
 def _described(result: HazardArrays, found: dict[str, tuple[tuple[str, ...], Any]]) -> dict[str, Variable]:
     """With the attributes of the CF conventions."""
     described = {}
+    meanings = _MEANINGS | {name: stored[1:] for name, stored, _ in stored_fields(result) if stored}
     for name, (axes, values) in found.items():
-        long_name, units = _MEANINGS[name]
+        long_name, units = meanings[name]
         about = {"long_name": long_name} | ({"units": units} if units else {})
         if name in ("lon", "lat"):
             about["standard_name"] = long_name
-        if units == _LEVEL:
+        if units == LEVEL:
             parts = result.disaggregation
             about |= _level_units(parts.imts if parts and "disaggregation_imt" in axes else result.imts)
         described[name] = axes, values, about
@@ -118,6 +120,9 @@ def coordinates(result: HazardArrays) -> dict[str, Variable]:
         found |= {name: ((name,), getattr(parts, name)) for name in DISAGGREGATION_EDGES}
         if parts.sources:
             found["source"] = _labels("source", parts.sources)
+    for name, stored, values in stored_fields(result):
+        if stored and not stored.units:
+            found[name] = _labels(stored.axes[0], values)
     return _described(result, found)
 
 
@@ -128,6 +133,11 @@ def variables(result: HazardArrays) -> dict[str, Variable]:
         "uhs": ((*start, "target", "imt"), result.uhs),
         "ceiling_rate": ((*start, "investigation_time"), result.ceiling_rate),
     }
+    if result.lacking is not None:
+        found["lacking"] = ("component", "statistic", "imt"), result.lacking.astype(np.int8)
+    for name, stored, values in stored_fields(result):
+        if stored and stored.units:
+            found[name] = stored.axes, values
     if result.relief_m is not None:
         found["relief_m"] = ("relief_row", "relief_column"), result.relief_m
     for name in DISAGGREGATION_VALUES if result.disaggregation else ():
@@ -149,7 +159,7 @@ def attributes(result: HazardArrays) -> dict[str, Any]:
         found |= {f"grid_{name}": getattr(result.sites.grid, name) for name in GRID_ATTRIBUTES}
     if result.disaggregation:
         found["disaggregation_distance"] = result.disaggregation.distance
-    return found
+    return found | {name: value for name, stored, value in stored_fields(result) if not stored}
 
 
 def to_xarray(result: HazardArrays) -> "xarray.Dataset":

@@ -76,7 +76,8 @@ def describe(value: Any) -> Any:
 
 def input_hashes(job: Job) -> list[dict[str, str]]:
     hashes, distinct = [], dict[Path, Path]()
-    for path in *job.files, *(job.terrain.files if job.terrain else ()):
+    code_table = [Path(job.code.table)] if job.code and job.code.table else []
+    for path in *job.files, *(job.terrain.files if job.terrain else ()), *code_table:
         distinct.setdefault(Path(path).resolve(), path)  # as first spelt
     for path in distinct.values():
         with Path(path).open("rb") as file:

@@ -99,7 +99,7 @@ class Result(HazardArrays):
         return frames.to_xarray(self)
 
     def to_pandas(self, table: str = "uhs") -> "pandas.DataFrame":
-        """The table "curves", "uhs", "vh" or "disaggregation", with the columns of its CSV file."""
+        """Any table of the result, such as "curves" or "sensitivity", named as its CSV file is."""
         return frames.to_pandas(self, table)
 
     def _site(self, site: int | str) -> int:

@@ -19,7 +19,7 @@ from psha.formats.ownership import record_output
 from psha.formats.text import read_json
 from psha.geo.sites import Grid, Sites
 from psha.job import Target
-from psha.results import frames
+from psha.results import frames, study_layout
 from psha.results.disaggregation import Disaggregation
 from psha.results.result import Result
 from psha.results.tables import table
@@ -29,7 +29,8 @@ HAZARD_FILE, RECORD_FILE, UNFINISHED_FOLDER = "hazard.nc", "run.json", ".unfinis
 EXPORT_FOLDER = "openquake"
 # The variables that can outgrow memory, and the names of their values in a chunk of sites.
 LARGE_VARIABLES = {"annual_rate": "annual_rate", "disaggregation_fraction": "fraction"}
-_MOST_FRACTIONS_IN_MEMORY = 30_000_000
+LARGE_VARIABLES |= {name: name for name in study_layout.LARGE}
+_MOST_VALUES_IN_MEMORY = 30_000_000
 
 
 @contextmanager
@@ -174,9 +175,20 @@ def _read(file: h5py.File, path: Path, info: dict[str, Any]) -> Result:
         return StoredArray(path, name, info["run_id"], file[name].shape, file[name].dtype)
 
     def loaded(name: str) -> Any:
-        too_large = name in LARGE_VARIABLES and file[name].size > _MOST_FRACTIONS_IN_MEMORY
+        too_large = name in LARGE_VARIABLES and file[name].size > _MOST_VALUES_IN_MEMORY
         return stored(name) if too_large else file[name][:]
 
+    def study_field(name: str, layout: study_layout.Stored | None) -> Any:
+        if layout:
+            return loaded(name) if layout.units else labels(name)
+        value = file.attrs[name]
+        return _text(value) if isinstance(value, str | bytes) else np.ravel(value)[0].item()
+
+    study = {
+        part: study_layout.restored(part, study_field)
+        for part, (_, layout) in study_layout.PARTS.items()
+        if f"{part}_{next(iter(layout))}" in file
+    }
     grid = parts = None
     if "grid_cell" in file:
         lattice = {name: np.ravel(file.attrs[f"grid_{name}"])[0].item() for name in frames.GRID_ATTRIBUTES}
@@ -205,4 +217,6 @@ def _read(file: h5py.File, path: Path, info: dict[str, Any]) -> Result:
         disaggregation=parts,
         relief_m=file["relief_m"][:] if "relief_m" in file else None,
         info=info,
+        lacking=file["lacking"][:] > 0 if "lacking" in file else None,
+        **study,
     )

@@ -1,7 +1,6 @@
 """A result as tables with the columns of its CSV files. They are made a block of sites at a time."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -10,26 +9,20 @@ from psha.durations import duration_text
 from psha.errors import InputError, require, suggestion
 from psha.formats.output import Block
 from psha.imt import period_of
+from psha.results import study_tables
 from psha.results.arrays import HazardArrays
+from psha.results.columns import along, return_periods, site_names
 
-_ROWS_AT_ONCE = 200_000
+_ROWS_AT_ONCE, _CODE_ROWS = 200_000, 1000
 _BIN = "mag_low", "mag_high", "dist_low_km", "dist_high_km", "fraction"
-
-
-def _along(axis: int, axes: int, values: Sequence[Any] | Array) -> Array:
-    """`values` along one of a block's axes."""
-    is_text = len(values) and isinstance(values[0], str)
-    return np.array(values, object if is_text else None).reshape(
-        [-1 if n == axis else 1 for n in range(axes)]
-    )
 
 
 def _places(result: HazardArrays, which: slice, axes: int) -> dict[str, Array]:
     sites = result.sites
     return {
-        "site": _along(0, axes, [sites.name(site) for site in range(len(sites))[which]]),
-        "lon": _along(0, axes, sites.lon[which]),
-        "lat": _along(0, axes, sites.lat[which]),
+        "site": site_names(result, which, axes),
+        "lon": along(0, axes, sites.lon[which]),
+        "lat": along(0, axes, sites.lat[which]),
     }
 
 
@@ -38,25 +31,25 @@ def _by_period(result: HazardArrays, axis: int, axes: int) -> tuple[Array, dict[
     periods_s = np.array([period_of(imt) for imt in result.imts])
     order = np.argsort(periods_s, kind="stable")
     imts = [result.imts[measure] for measure in order]
-    return order, {"imt": _along(axis, axes, imts), "period_s": _along(axis, axes, periods_s[order])}
+    return order, {"imt": along(axis, axes, imts), "period_s": along(axis, axes, periods_s[order])}
 
 
 def _exposure(result: HazardArrays, axis: int, axes: int, times: Sequence[float]) -> dict[str, Array]:
     """A column that words the times, unless the result's are all whole years: 0.01916496 is "7 days"."""
     if not any(years % 1 for years in result.investigation_times):
         return {}
-    return {"exposure": _along(axis, axes, [duration_text(years) for years in times])}
+    return {"exposure": along(axis, axes, [duration_text(years) for years in times])}
 
 
 def _curves(result: HazardArrays, which: slice) -> Block:
     """Axes: site, component, measure, statistic, time, level."""
     rates = np.moveaxis(np.asarray(result.annual_rate[which], float), 4, 2)
-    years = _along(4, 6, np.array(result.investigation_times, float))
+    years = along(4, 6, np.array(result.investigation_times, float))
     columns = _places(result, which, 6) | {
-        "elevation_m": _along(0, 6, result.sites.elevation_m[which]),
-        "component": _along(1, 6, result.components),
-        "imt": _along(2, 6, result.imts),
-        "statistic": _along(3, 6, result.statistics),
+        "elevation_m": along(0, 6, result.sites.elevation_m[which]),
+        "component": along(1, 6, result.components),
+        "imt": along(2, 6, result.imts),
+        "statistic": along(3, 6, result.statistics),
         "investigation_time": years,
         "level": result.levels[None, None, :, None, None],
         "annual_rate": rates,
@@ -71,7 +64,7 @@ def _uhs(result: HazardArrays, which: slice) -> Block:
     order, measures = _by_period(result, 4, 5)
     levels = result.uhs[which][..., order]
     targets = {
-        name: _along(3, 5, np.array([getattr(target, name) for target in result.targets], float))
+        name: along(3, 5, np.array([getattr(target, name) for target in result.targets], float))
         for name in ("investigation_time", "poe", "return_period")
     }
     times = [result.investigation_times.index(target.investigation_time) for target in result.targets]
@@ -79,16 +72,20 @@ def _uhs(result: HazardArrays, which: slice) -> Block:
     chance = np.broadcast_to(-np.expm1(-ceiling * targets["investigation_time"]), levels.shape)
     flags = np.full(levels.shape, "", object)
     flags[np.isnan(levels)] = [f"unreachable: ceiling {each:.3g}" for each in chance[np.isnan(levels)]]
-    flags[np.isnan(levels) & (chance * (1 - 1e-5) > targets["poe"])] = "its model lacks this measure"
+    if result.lacking is None:  # an early folder, where only an empty level within reach tells of it
+        lacking = chance * (1 - 1e-5) > targets["poe"]
+    else:
+        lacking = result.lacking[:, :, None, order]
+    flags[np.isnan(levels) & lacking] = "its model lacks this measure"
     columns = {
         **_places(result, which, 5),
-        "component": _along(1, 5, result.components),
+        "component": along(1, 5, result.components),
         **measures,
-        "statistic": _along(2, 5, result.statistics),
+        "statistic": along(2, 5, result.statistics),
         **targets,
         "level": levels,
         "flag": flags,
-        "elevation_m": _along(0, 5, result.sites.elevation_m[which]),
+        "elevation_m": along(0, 5, result.sites.elevation_m[which]),
         **_exposure(result, 3, 5, [target.investigation_time for target in result.targets]),
     }
     return Block(columns, ~np.isnan(chance))
@@ -101,7 +98,7 @@ def _vh(result: HazardArrays, which: slice) -> Block:
     columns = {
         **_places(result, which, 3),
         **measures,
-        "return_period": _along(1, 3, [float(target.return_period) for target in result.targets]),
+        "return_period": return_periods(result, 1, 3),
         "vertical": vertical,
         "horizontal": horizontal,
         "ratio": vertical / horizontal,
@@ -114,9 +111,9 @@ def _cases(result: HazardArrays, which: slice, axes: int) -> dict[str, Array]:
     parts, further_axes = result.disaggregation, [None] * (axes - 4)
     assert parts
     return {
-        "site": _places(result, which, axes)["site"],
-        "component": _along(1, axes, result.components),
-        "imt": _along(2, axes, parts.imts),
+        "site": site_names(result, which, axes),
+        "component": along(1, axes, result.components),
+        "imt": along(2, axes, parts.imts),
         "return_period": parts.return_period[which, ..., *further_axes],
         "level": parts.level[which, ..., *further_axes],
     }
@@ -128,7 +125,7 @@ def _disaggregation(result: HazardArrays, which: slice) -> Block:
     assert parts
 
     def bounds(axis: int, edges: Array) -> tuple[Array, Array]:
-        return _along(axis, 8, edges[:-1]), _along(axis, 8, edges[1:])
+        return along(axis, 8, edges[:-1]), along(axis, 8, edges[1:])
 
     fraction = parts.fraction[which]
     bins = *bounds(4, parts.magnitude_edges), *bounds(5, parts.distance_edges_km), fraction
@@ -136,7 +133,7 @@ def _disaggregation(result: HazardArrays, which: slice) -> Block:
     if len(parts.epsilon_edges) > 2:
         columns["epsilon_low"], columns["epsilon_high"] = bounds(6, parts.epsilon_edges)
     if parts.sources:
-        columns["source"] = _along(7, 8, parts.sources)
+        columns["source"] = along(7, 8, parts.sources)
     return Block(columns, fraction > 0)
 
 
@@ -144,7 +141,7 @@ def _disaggregation_summary(result: HazardArrays, which: slice) -> Block:
     """Axes: those of the cases. The modes are those of `Disaggregation.modes`, for all cases at once."""
     parts = result.disaggregation
     assert parts
-    columns = _cases(result, which, 4) | {"distance": _along(0, 4, [parts.distance])}
+    columns = _cases(result, which, 4) | {"distance": along(0, 4, [parts.distance])}
     for name in "mean_magnitude", "mean_distance_km", "mean_epsilon":
         columns[name] = getattr(parts, name)[which]
     fraction = np.nan_to_num(parts.fraction[which].sum(axis=(-2, -1)))  # [..., magnitude, distance]
@@ -168,22 +165,47 @@ _TABLES: dict[str, Callable[[HazardArrays, slice], Block]] = {
     "vh": _vh,
     "disaggregation": _disaggregation,
     "disaggregation_summary": _disaggregation_summary,
+    "source_curves": study_tables.source_curves,
+    "sensitivity": study_tables.sensitivity,
+    "paths": study_tables.paths,
+    "conditional_spectra": study_tables.conditional_spectra,
+    "code_spectra": study_tables.code_spectra,
+    "code_parameters": study_tables.code_parameters,
 }
 TABLE_NAMES = tuple(_TABLES)
+# What a job may ask for: its key, the Result's field, and the tables. The first is their name in an export.
+OPTIONAL_TABLES = (
+    ("disaggregation", "disaggregation", ("disaggregation", "disaggregation_summary")),
+    ("by_source", "source_curves", ("source_curves",)),
+    ("sensitivity", "sensitivity", ("sensitivity", "paths")),
+    ("conditional_spectrum", "conditional_spectra", ("conditional_spectra",)),
+    ("code", "code", ("code_spectra", "code_parameters")),
+)
 
 
 def tables_of(result: HazardArrays) -> list[str]:
     """The names of the tables that this result has."""
-    has_vh = len(result.components) == 2 and result.targets
-    present = True, True, has_vh, result.disaggregation, result.disaggregation
-    return [name for name, has in zip(_TABLES, present, strict=True) if has]
+    has_vh = len(result.components) == 2 and bool(result.targets)
+    optional = [name for _, part, names in OPTIONAL_TABLES if getattr(result, part) for name in names]
+    return ["curves", "uhs", *["vh"] * has_vh, *optional]
+
+
+def _rows_per_site(result: HazardArrays, name: str) -> int:
+    """At most, and roughly."""
+    largest = result.annual_rate
+    if result.disaggregation and name.startswith("disaggregation"):
+        largest = result.disaggregation.fraction
+    elif result.source_curves and name == "source_curves":
+        largest = result.source_curves.annual_rate
+    elif result.sensitivity and name == "sensitivity":
+        largest = result.sensitivity.level
+    return _CODE_ROWS if name == "code_spectra" else max(int(np.prod(largest.shape[1:])), 1)
 
 
 def table(result: HazardArrays, name: str) -> Iterator[Block]:
     if name not in _TABLES:
         raise InputError(f"there is no table '{name}'. {suggestion(name, _TABLES)}")
     require(name in tables_of(result), f"the result has no {name} table: its job did not ask for one.")
-    parts = result.disaggregation
-    largest = parts.fraction if parts and name.startswith("disaggregation") else result.annual_rate
-    step = max(_ROWS_AT_ONCE // int(np.prod(largest.shape[1:])), 1)
-    return (_TABLES[name](result, slice(start, start + step)) for start in range(0, len(result.sites), step))
+    sites = len(result.sites)
+    step = sites if name == "paths" else max(_ROWS_AT_ONCE // _rows_per_site(result, name), 1)
+    return (_TABLES[name](result, slice(start, start + step)) for start in range(0, sites, step))

@@ -119,14 +119,15 @@ class Workspace:
             shutil.rmtree(part, ignore_errors=True)
 
     def _earlier_files(self) -> list[str]:
-        """The names that an earlier run, or an export from it, may have written."""
+        """The names that an earlier run, or an export or a plot from it, may have written."""
         try:
             listed = [str(name) for name in json.loads((self.folder / RECORD_FILE).read_bytes())["files"]]
         except (OSError, ValueError, KeyError, TypeError):
             return []
         exported = (f"{EXPORT_FOLDER}/{path.name}" for path in (self.folder / EXPORT_FOLDER).glob("*.csv"))
+        plots = (f"plots/{path.name}" for path in (self.folder / "plots").glob("*"))
         inside = (name for name in listed if ".." not in Path(name).parts and not Path(name).anchor)
-        return [HAZARD_FILE, *inside, *_DERIVED_LATER, *exported]
+        return [HAZARD_FILE, *inside, *_DERIVED_LATER, *exported, *plots]
 
     def _restore_earlier(self) -> None:
         """Undo a publication that stopped half way."""

@@ -18,18 +18,27 @@ from psha.hazard.blocks import SiteBlock
 from psha.hazard.ground import above_ground_warnings, sites_on_ground
 from psha.hazard.integrate import Values
 from psha.hazard.plan import make_plan
+from psha.hazard.study.base import Study
+from psha.hazard.study.planning import with_studies
 from psha.job import Job
-from psha.results import provenance
+from psha.results import description, provenance
 from psha.results.disaggregation import Disaggregation
 from psha.results.frames import DISAGGREGATION_VALUES
 from psha.results.result import Result
-from psha.workflow import checks, extrapolation
+from psha.results.study_layout import PARTS
+from psha.workflow import checks, extrapolation, logic_tree, study_checks
 
 MOST_SITES_IN_CSV = 1000
 
 _RELIEF_CELLS = 320
 # Enough chunks to keep many cores busy, each large enough that starting it costs little.
 _CHUNKS, _LEAST_SITES_IN_CHUNK, _MOST_BLOCKS_IN_CHUNK = 16, 32, 16
+
+
+def _part_of_result(study: Study, values: Values) -> Any:
+    prefix = f"{study.name}_"
+    arrays = {name.removeprefix(prefix): array for name, array in values.items() if name.startswith(prefix)}
+    return PARTS[study.name][0](**study.labels, **arrays)
 
 
 class Calculation:
@@ -42,10 +51,13 @@ class Calculation:
         with located(self._place), collecting(announced):
             self.sites = sites_on_ground(job)
             above_ground = above_ground_warnings(job)
-            self.plan = make_plan(job, self.sites)
+            self.plan = with_studies(job, make_plan(job, self.sites))
             if not self.plan.reaches_a_site:
                 checks.refuse_as_beyond_reach(job, self.sites)
             self.block(slice(1))  # refuses a measure that has no amplification factor
+            with located("code"):
+                targets = [job.targets.index(target) for target in job.code_targets]
+                self.code = job.code.spectra_at(self.sites, targets) if job.code else None
         count = len(self.sites)
         # Set by the job alone, so that neither threads, workers nor interruptions change a result's last bit.
         self._chunk_size = min(
@@ -58,13 +70,21 @@ class Calculation:
             "run_id": os.urandom(8).hex(),
             "title": job.title,
             "stand_ins": checks.stand_ins(job, self.plan),
-            "warnings": [*job.warnings, *announced, *above_ground, *checks.plan_warnings(job, self.plan)],
+            "warnings": [
+                *job.warnings,
+                *announced,
+                *above_ground,
+                *checks.plan_warnings(job, self.plan),
+                *study_checks.study_warnings(job, self.plan),
+            ],
             "truncation": self._truncation(),
             "method": job.numerics.method,
             "versions": provenance.versions(),
             "inputs": provenance.input_hashes(job),
             "job": provenance.describe(job),
             "overlays": provenance.overlays(job),
+            "model": description.describe_model(job, self.sites),
+            "logic_tree": logic_tree.describe_trees(job, self.plan),
         }
         if job.single_branches:
             self.info["paths"] = {
@@ -133,6 +153,9 @@ class Calculation:
             disaggregation=self._disaggregation(values),
             relief_m=self.relief_m(),
             info=self.info,
+            lacking=logic_tree.lacking_measures(plan),
+            code=self.code,
+            **{study.name: _part_of_result(study, values) for study in plan.studies},
         )
 
     def _disaggregation(self, values: Values) -> Disaggregation | None:
@@ -160,6 +183,9 @@ class Calculation:
 
     def conclude(self, result: Result) -> None:
         """Add to the record what only the finished values can tell."""
-        self.info["warnings"] += checks.result_warnings(self.job, result)
+        self.info["warnings"] += [
+            *checks.result_warnings(self.job, result),
+            *study_checks.far_branch_warnings(result),
+        ]
         self.info["extrapolation"] = list(extrapolation.measure(self.plan, result, self.block))
         self.info["warnings"] += extrapolation.warnings(self.info["extrapolation"])

@@ -16,6 +16,7 @@ from psha.job import Job, sources_in, whole_sources_in
 from psha.results.result import Result
 from psha.seismicity.compound import OneRupture
 from psha.seismicity.sources import Source
+from psha.workflow.logic_tree import path_count_text
 from psha.workflow.model_checks import model_warnings
 from psha.workflow.occurrence_checks import dormant_sources, occurrence_warnings
 
@@ -112,7 +113,7 @@ def plan_warnings(job: Job, plan: Plan) -> Iterator[str]:
         if tree.sampled:
             yield (
                 f"The {component} quantiles rest on a seeded sample of {job.numerics.max_paths:,} of the "
-                f"logic tree's {tree.path_count:,} paths. The mean is exact."
+                f"logic tree's {path_count_text(tree.path_count)} paths. The mean is exact."
             )
         if tree.branch_weights and tree.weighs_by_measure:
             yield (

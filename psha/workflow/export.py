@@ -7,9 +7,9 @@ from psha.formats.ownership import check_outputs
 from psha.results.maps import disaggregation_layers, map_layers, map_paths, write_maps
 from psha.results.result import Result
 from psha.results.store import EXPORT_FOLDER, write_table
-from psha.results.tables import tables_of
+from psha.results.tables import OPTIONAL_TABLES, tables_of
 
-_TABLES = {"maps": ["uhs"], "disaggregation": ["disaggregation", "disaggregation_summary"]}
+_TABLES = {"maps": ["uhs"]} | {names[0]: list(names) for _, _, names in OPTIONAL_TABLES}
 
 
 def export_products(result: Result, folder: Path, product: str | None, file_format: str | None) -> list[Path]:

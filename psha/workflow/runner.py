@@ -17,12 +17,19 @@ from psha.hazard import executors
 from psha.hazard.integrate import Values
 from psha.job import Job
 from psha.results.result import Result
-from psha.results.tables import tables_of
+from psha.results.tables import OPTIONAL_TABLES, tables_of
 from psha.workflow import forking
 from psha.workflow.calculation import MOST_SITES_IN_CSV, Calculation
 
 if TYPE_CHECKING:
     from psha.results.workspace import Workspace
+
+_STUDY_PLOTS = {  # by the job's key
+    "by_source": "source_curves",
+    "sensitivity": "tornado",
+    "conditional_spectrum": "conditional_spectra",
+    "code": "code_spectra",
+}
 
 
 class _Stopwatch:
@@ -112,11 +119,12 @@ def _files_to_come(job: Job, site_count: int) -> Iterator[str]:
     yield from (HAZARD_FILE, RECORD_FILE)
     charts = ["curves", "uhs", *["vh"] * (len(job.components) == 2 and bool(job.targets))]
     if site_count <= MOST_SITES_IN_CSV:
-        tables = charts + ["disaggregation", "disaggregation_summary"] * bool(job.disaggregation)
+        tables = charts + [name for key, _, names in OPTIONAL_TABLES if getattr(job, key) for name in names]
         yield from (f"{name}.csv" for name in tables)
     if site_count <= MOST_SITES_IN_CSV or job.sites.grid:
         yield from (f"plots/{name}.png" for name in charts)
         yield from ["plots/disaggregation_site*al*.png"] * bool(job.disaggregation)
+        yield from (f"plots/{name}_site*.png" for key, name in _STUDY_PLOTS.items() if getattr(job, key))
     for component in job.components if job.sites.grid else ():
         means = [f"mean_{name}_{component}_*" for name in ("magnitude", "distance") if job.disaggregation]
         for stem in f"{component}_*_*_*[0-9]y", f"{component}_*_*pct_in_*[dho]", *means:

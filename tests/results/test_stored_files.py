@@ -114,7 +114,7 @@ def test_the_summary_has_the_modes_of_each_case():
 def test_a_grid_gets_maps_of_mean_magnitude_and_distance(cli, tmp_path, monkeypatch):
     """With one earthquake, the means are its magnitude and its distance."""
     monkeypatch.setattr("psha.report.plots.charts", lambda *_, **__: ())
-    monkeypatch.setattr(store, "_MOST_FRACTIONS_IN_MEMORY", 0)
+    monkeypatch.setattr(store, "_MOST_VALUES_IN_MEMORY", 0)
     grid = psha.Sites.on_grid((LON, LAT, LON + 0.03, LAT + 0.04), spacing_deg=0.01)
     request = psha.DisaggregationRequest(imts=["PGA"], distance="rhyp", levels=[0.01])
     chosen = job([point()], sites=grid, imts=["PGA"], return_periods=[475], disaggregation=request)

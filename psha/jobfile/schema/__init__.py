@@ -26,9 +26,12 @@ from psha.jobfile.schema.sources import (
     SourceModel,
     SourceValues,
 )
+from psha.jobfile.schema.study import Code, ConditionalSpectrum
 
 __all__ = [
     "Amplification",
+    "Code",
+    "ConditionalSpectrum",
     "Disaggregation",
     "Exclusive",
     "Grid",

@@ -6,6 +6,7 @@ from psha.jobfile.schema.models import Model
 from psha.jobfile.schema.scenario import Scenario
 from psha.jobfile.schema.section import Duration, Ec8Class, OneOrMore, Section, key
 from psha.jobfile.schema.sources import Exclusive, Source, SourceModel
+from psha.jobfile.schema.study import Code, ConditionalSpectrum
 
 
 class SiteValues(Section):
@@ -147,6 +148,8 @@ class JobFile(Section):
         "The lowest path whose cumulative weight reaches the quantile, or OpenQuake's interpolation.", "step"
     )
     single_branches: bool = key("Also give every path of the logic tree.", False)
+    by_source: bool = key("Also give each source's part of the mean curves.", False)
+    sensitivity: bool = key("Also give the levels with each branch in turn taken as true.", False)
     average: Literal["probabilities", "rates"] = key("What the logic tree averages.", "probabilities")
     truncation: float | Literal["none"] = key("Cut of the scatter in sigmas; 0 is the median alone.", "none")
     truncation_tails: Literal["both", "upper"] = key(
@@ -170,5 +173,7 @@ class JobFile(Section):
         "Factors on horizontal motion, on top of the model's site term."
     )
     disaggregation: Disaggregation | None = key("Disaggregate the mean hazard at every target.")
+    conditional_spectrum: ConditionalSpectrum | None = key("Conditional spectra at every target.")
+    code: Code | None = key("A building code, whose limit states become targets.")
     scenario: Scenario | None = key("One earthquake, for `psha scenario`.")
     numerics: Numerics = key("Rarely needed.", Numerics())
