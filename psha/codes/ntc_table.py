@@ -120,10 +120,10 @@ def read_grid(path: Path, unit: str | None) -> HazardGrid:
     values[:, 0] *= G_PER_UNIT[unit or "g/10"]
     for own, name, (low, high) in zip(values.swapaxes(0, 1), _HEADINGS, RANGES.values(), strict=True):
         if (bad := np.argwhere((own < low) | (own > high))).size:
-            node, period = bad[0]
+            (node, period), hint = bad[0], " Is table_unit right?" * (name == "ag")
             raise InputError(
                 f"{table.place(node)}: {name} at {RETURN_PERIODS[period]} years comes to "
-                f"{own[node, period]:g}, outside {low:g} to {high:g}.{' Is table_unit right?' * (name == 'ag')}"
+                f"{own[node, period]:g}, outside {low:g} to {high:g}.{hint}"
             )
     _, first = np.unique(np.column_stack([lon, lat]), axis=0, return_index=True)
     if len(first) < len(lon):
