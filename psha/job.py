@@ -201,6 +201,7 @@ class Job:
     numerics: Numerics = Numerics()
     title: str = ""
     towns: Sites | None = None  # marked on maps
+    references: Sequence[str] = ()  # for the report
     stand_ins: Sequence[str] = ()
     warnings: Sequence[str] = ()
     files: Sequence[Path] = field(default=(), repr=False)  # what it was read from, the job file first

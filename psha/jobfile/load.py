@@ -180,6 +180,7 @@ def _job(entries: schema.JobFile, context: Context) -> Job:
     _announce_idle_weights(entries, imts)
     same = (
         "title",
+        "references",
         "investigation_times",
         "return_periods",
         "poes",

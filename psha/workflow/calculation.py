@@ -109,7 +109,7 @@ class Calculation:
         files = enumerate(self.info["inputs"], 1)
         digests = {f"input {number}, {Path(file['path']).name}": file["sha256"] for number, file in files}
         for name, value in (self.info["job"] | {"versions": self.info["versions"]}).items():
-            if name not in ("warnings", "stand_ins"):
+            if name not in ("warnings", "stand_ins", "references"):
                 digests[name] = hashlib.sha256(json.dumps(value).encode()).hexdigest()
         return digests
 

@@ -126,6 +126,9 @@ class LevelRange(Section):
 
 class JobFile(Section):
     title: str = key("Heads the plots and the report.", "")
+    references: OneOrMore[str] = key(
+        "Works that the model rests on, for the report's list of references.", []
+    )
     imts: OneOrMore[str | float] = key(
         "`PGA`, `PGV`, `PGD`, `SA(0.2)` or a bare period; `AvgSA` or `MCS` with a model's `options`. "
         '`"spectrum"` is PGA and every period that the '
