@@ -13,6 +13,7 @@ from psha.cli import (
     examples,
     export,
     fit,
+    forecast,
     init,
     models,
     plot,
@@ -47,6 +48,7 @@ for _command in (
     fit.fit,
     simulate.simulate,
     rates.rates,
+    forecast.forecast,
 ):
     app.command()(_command)
 app.add_typer(crisis.crisis, name="crisis")

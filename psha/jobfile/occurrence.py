@@ -13,13 +13,14 @@ from psha.seismicity.occurrence import BPT
 from psha.seismicity.renewal import Renewal
 from psha.seismicity.sources import Source
 
-_KEYS = ("aperiodicity", "elapsed_years", "last_event", "overdispersion", "probabilities", "span_years")
+_PARAMETERS = ("aperiodicity", "elapsed_years", "last_event", "overdispersion", "probabilities", "span_years")
+OCCURRENCE_KEYS = ("occurrence", *_PARAMETERS)
 
 
 def read_occurrence(keys: SourceKeys, start_year: float | None) -> BPT | CountLaw | None:
     """None is Poisson."""
     if kind := keys.get("occurrence"):  # it was chosen, so a file may hold the values of the others
-        keys.set_aside(*_KEYS)
+        keys.set_aside(*_PARAMETERS)
     else:
         require(not keys.stated("overdispersion"), 'overdispersion needs occurrence = "negative-binomial".')
         kind = "listed" if keys.stated("probabilities") else "poisson"
