@@ -27,7 +27,10 @@ class CompoundCurves:
             self._motions.append((singles, term.motions_of_each([compound.parts[n] for n in singles], block)))
 
     def _by_part(self, found: Sequence[Array], *queries: int) -> Array:
-        rates = np.zeros((len(self._compound.source.parts), self._sites, *queries))
+        shape = len(self._compound.source.parts), self._sites, *queries
+        if len(found) == 1 and len(self._motions[0][0]) == shape[0]:  # all its parts, already in order
+            return found[0].reshape(shape).astype(float, copy=False)
+        rates = np.zeros(shape)
         for (numbers, _), each in zip(self._motions, found, strict=True):
             rates[numbers] = each.reshape(len(numbers), *rates.shape[1:])
         return rates
@@ -35,12 +38,17 @@ class CompoundCurves:
     def _part_rates(self, measure: int, ln_levels: Array) -> Array:
         """[part, site, query] from [site, query]"""
         found = [
-            m[measure].rates_above(np.tile(ln_levels, (len(numbers), 1))) for numbers, m in self._motions
+            m[measure].rates_above(np.tile(ln_levels, (len(numbers), 1)) if numbers[1:] else ln_levels)
+            for numbers, m in self._motions
         ]
         return self._by_part(found, ln_levels.shape[1])
 
     def _equivalent(self, rates: Array, times: Sequence[float]) -> Array:
-        return np.array([self._compound.source.hazards(rates, years).sum(axis=0) / years for years in times])
+        equivalent = np.empty((len(times), *rates.shape[1:]))
+        for own, years in zip(equivalent, times, strict=True):
+            hazards = self._compound.source.hazards(rates, years)
+            np.multiply(hazards[0] if len(hazards) == 1 else hazards.sum(axis=0), 1 / years, out=own)
+        return equivalent
 
     def total_rates(self, times: Sequence[float]) -> Array:
         """[time, site]: the Poisson rates that give the same chance of any earthquake within reach."""

@@ -52,7 +52,7 @@ class CountedSource(CompoundSource):
         return self.counts.annual_rate(self.rate_of_parts)
 
     def hazards(self, rates: Array, years: float) -> Array:
-        total = rates.sum(axis=0, dtype=float)
+        total = rates[0] if len(rates) == 1 else rates.sum(axis=0)
         chances = np.minimum(total / (self.rate_of_parts or np.inf), 1)
         hazard = self.counts.hazard(chances, self.rate_of_parts, years)
         return hazard[None] if len(rates) == 1 else rates * ratio(hazard, total)
