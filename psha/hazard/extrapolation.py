@@ -14,20 +14,26 @@ from psha.hazard.terms import Term
 _RARE = 1e-12  # a rate of exceedance at which any count law is linear
 
 
-def _weighted_sources(term: Term) -> Iterator[tuple[SourceRuptures, float]]:
+def _weighted_sources(term: Term, years: float) -> Iterator[tuple[SourceRuptures, float]]:
     """Each with the factor on its rates. A compound source's parts count as they do at rare levels."""
     yield from ((source, 1.0) for source in term.sources)
     for compound in term.compounds:
-        factors = compound.source.hazards(np.full(len(compound.source.parts), _RARE), 1.0) / _RARE
+        factors = compound.source.hazards(np.full(len(compound.source.parts), _RARE), years) / (_RARE * years)
         yield from ((part, factors[number]) for number, part in compound.parts.items())
 
 
 def extrapolated_shares(
-    terms: Sequence[Term], factors: Array, block: SiteBlock, measures: Sequence[int], ln_levels: Array
+    terms: Sequence[Term],
+    factors: Array,
+    years: float,
+    block: SiteBlock,
+    measures: Sequence[int],
+    ln_levels: Array,
 ) -> list[dict[GroundMotionModel, float]]:
     """For each of the measures, each model's part of that share, averaged over the sites.
 
-    `factors` is [term, measure], and `ln_levels` is [site, each of the job's measures].
+    `factors` is [term, measure] in the exposure time `years`, and `ln_levels` is [site, each of the job's
+    measures].
     """
     outside: dict[GroundMotionModel, Array] = defaultdict(lambda: np.zeros((len(measures), len(block))))
     total = np.zeros((len(measures), len(block)))
@@ -40,7 +46,7 @@ def extrapolated_shares(
         )
         batches = (
             (weight, *batch)
-            for source, weight in _weighted_sources(term)
+            for source, weight in _weighted_sources(term, years)
             for batch in term.shaking([source], block, measures)
         )
         for weight, found, motions in batches:

@@ -26,15 +26,16 @@ from psha.hazard.statistics import LogicTree
 from psha.hazard.terms import Compound, Term
 from psha.imt import to_normal_scale
 from psha.job import DisaggregationRequest, Job, Target, sources_in
-from psha.seismicity.compound import CompoundSource
-from psha.seismicity.sources import Source
+from psha.seismicity.compound import CompoundSource, OneRupture
+from psha.seismicity.sources import PointSource, Source
 from psha.seismicity.surface import ground_depth
 
 if TYPE_CHECKING:
     from psha.hazard.study.base import Study
 
 _BYTES_PER_BLOCK, _BYTES_PER_CURVE = 100e6, 20e3
-_BYTES_PER_MOTION, _BYTES_PER_PART = 40, 2e3  # a single rupture's motion; the work on a part's curve
+# What a part of a compound source keeps of its motions, and the work on its curve.
+_BYTES_PER_MOTION, _BYTES_PER_POINT, _BYTES_PER_EXTENDED_PART, _BYTES_PER_PART = 40, 300, 2e3, 2e3
 _MOST_SITES_PER_BLOCK = 1024
 _FEW_SITES, _PARTS_OF_SOURCES = 128, 8
 # The direct method takes steps as for a tolerance this much smaller, which about halves them.
@@ -193,9 +194,13 @@ class _Planner:
         if not placed:
             return term
         floor_rate = min([LOWEST_ACCURATE_RATE, *(1 / target.return_period for target in job.targets)])
+        # BPT and laws of counts can raise a term's rates.
+        raised = max(tree.largest_factors[index], 1) * max(
+            [1.0, *(source.largest_factor(job.investigation_times) for source in of_compounds)]
+        )
         accuracy = Accuracy(
             tolerance=job.numerics.tolerance / (_DIRECT_REFINEMENT if direct else 1),
-            floor_rate=floor_rate / max(tree.largest_factors[index], 1),  # BPT can raise a term's rates
+            floor_rate=floor_rate / raised,
             truncation_sigmas=min(scatter.end_z for scatter in scatters),
             sensitivity=self._sensitivities[id(model)],
             largest_spacing_km=job.numerics.rupture_spacing_km or math.inf,
@@ -311,12 +316,18 @@ def _sites_per_block(terms: Sequence[Term], other_values: int) -> int:
     if any((term.sources or term.compounds) and not term.merging for term in terms):
         return 1
     bytes_per_site = (
-        _BYTES_PER_CURVE * sum(len(term.imts) for term in terms if term.sources) + 32 * other_values
+        _BYTES_PER_CURVE * sum(len(term.imts) for term in terms if term.sources or term.compounds)
+        + 32 * other_values
     )
     for measures, compound in compounds:
-        singles = len(compound.single_ruptures)
-        bytes_per_site += measures * (
-            _BYTES_PER_MOTION * singles + _BYTES_PER_CURVE * (len(compound.parts) - singles)
-        )
+        bytes_per_site += measures * sum(_bytes_kept(compound.source.parts[n]) for n in compound.parts)
     bytes_per_site += _BYTES_PER_PART * max((len(each.source.parts) for _, each in compounds), default=0)
     return int(np.clip(_BYTES_PER_BLOCK // bytes_per_site, 1, _MOST_SITES_PER_BLOCK))
+
+
+def _bytes_kept(part: Source) -> float:
+    if isinstance(part, OneRupture):
+        return _BYTES_PER_MOTION
+    if isinstance(part, PointSource) and not part.rupture and len(part.layers) == len(part.mechanisms) == 1:
+        return _BYTES_PER_POINT
+    return _BYTES_PER_EXTENDED_PART

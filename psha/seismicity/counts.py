@@ -168,8 +168,7 @@ class ListedProbabilities(CountLaw):
         return [CountDistribution(-hazard_of(chances_of_more(each))) for each in self.probabilities]
 
     def hazard(self, chances: Array, rate: float, years: float) -> Array:
-        nearest = np.abs(np.subtract(self.spans_years, years)).argmin()  # a job has no other times
-        return self._distributions[nearest].hazard(chances)
+        return self._distributions[span_for(years, self.spans_years)].hazard(chances)
 
     def mean_count(self, rate: float, years: float) -> float:
         return self._distributions[span_for(years, self.spans_years)].mean

@@ -34,7 +34,9 @@ def measure(plan: Plan, result: Result, block_of: Callable[[Array], SiteBlock]) 
             [to_normal_scale(*pair) for pair in zip(result.imts, levels.T, strict=True)]
         )
         factors, ln_levels = plan.trees[component].mean_factors[time], np.nan_to_num(ln_levels, nan=-70.0)
-        shares = extrapolated_shares(plan.terms[component], factors, block_of(sample), measures, ln_levels)
+        shares = extrapolated_shares(
+            plan.terms[component], factors, plan.times[time], block_of(sample), measures, ln_levels
+        )
         for index, by_model in zip(measures, shares, strict=True):
             culprits = [model for model, share in by_model.items() if share > 0] or list(by_model)
             if culprits:
