@@ -1,7 +1,7 @@
 """A forecast: for each level and exposure time, the probability at each site and its gain."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,6 @@ from psha.workflow import extrapolation
 from psha.workflow.runner import run
 
 _UNLIKE_VS30, _UNLIKE_HEIGHT_M = 0.1, 200.0
-_OTHER_PRODUCTS = ("disaggregation", "by_source", "sensitivity", "conditional_spectrum", "code")  # of a job
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,11 +116,11 @@ def _result(
     changes: dict[str, Any] = {
         "imts": imts,
         "levels": {imt: [each.level for each in thresholds if each.imt == imt] for imt in imts},
-        "return_periods": (),
-        "poes": (),
+        **dict.fromkeys(("return_periods", "poes"), ()),
+        **dict.fromkeys(("by_source", "sensitivity"), False),
+        **dict.fromkeys(("disaggregation", "conditional_spectrum", "code"), None),
         "vertical" if component == "horizontal" else "horizontal": None,
     }
-    changes |= {each.name: each.default for each in fields(job) if each.name in _OTHER_PRODUCTS}
     if sites:
         changes |= {"sites": sites, "quantiles": (), "single_branches": False}
     with located(hazard.origin):
