@@ -1,7 +1,7 @@
 """The seismic action of the Italian building code, NTC 2018 (D.M. 17 January 2018), at 5% damping."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -143,7 +143,7 @@ class Ntc2018(_Building):
     def __post_init__(self) -> None:
         require(1 <= self.nominal_life_years <= 1000, "nominal_life_years must be between 1 and 1000.")
         require(self.use_class in _USE_FACTORS, f"use_class is one of {', '.join(_USE_FACTORS)}.")
-        optional = {
+        optional: dict[str, Collection[str]] = {
             "soil_class": _SOILS,
             "topography_class": _TOPOGRAPHIES,
             "table_unit": ntc_table.G_PER_UNIT,

@@ -144,7 +144,7 @@ def _disaggregation_rows(result: Result) -> Iterator[list[str]]:
         for mode in parts.modes(case, 1):  # type: ignore[arg-type]
             yield [
                 f"{result.components[case[1]]} {parts.imts[case[2]]}",
-                _target(short[0]) if short else _return_period(parts.return_period[case]),
+                _target(short[0]) if short else _return_period(float(parts.return_period[case])),
                 f"M {parts.mean_magnitude[case]:.2f}, {parts.mean_distance_km[case]:.1f} km",
                 "M {:.2f}-{:.2f}, {:.3g}-{:.3g} km ({:.0%})".format(
                     *mode.magnitude, *mode.distance_km, mode.fraction

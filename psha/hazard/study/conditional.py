@@ -64,9 +64,9 @@ class Conditioner:
             sources = [*curves.term.sources, *curves.term.compound_parts]
             parts += [_Part(index, some, scales) for some in plan.parts_of(sources)]
         weight, first, second = sum(mapper(partial(self._moments, hazard), parts), self._no_moments(hazard))
-        weight = np.where(weight > 0, weight, np.nan)
-        offset = first / weight
         ln_levels = hazard.ln_mean_uhs[:, [plan.imts.index(imt) for imt in self.request.imts], :, None]
+        weight = np.where((weight > 0) & ~np.isnan(ln_levels), weight, np.nan)
+        offset = first / weight
         return {
             "median": np.exp(ln_levels + offset),
             "sigma_ln": np.sqrt(np.maximum(second / weight - offset**2, 0)),
