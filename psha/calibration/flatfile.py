@@ -34,6 +34,7 @@ def read_flatfile(
     where: Sequence[str] = (),
     prefer: Sequence[str] = (),
     vs30: float | None = None,
+    earthquake: Sequence[float] | None = None,
 ) -> Records:
     """Read records, and keep one for each event and station.
 
@@ -43,16 +44,25 @@ def read_flatfile(
     where    conditions that a row must meet, such as "depth_km<=5" or "area=Etna"
     prefer   conditions that choose among the rows of one event and station, before file order
     vs30     for records that have none
+    earthquake  the magnitude, lon, lat and depth of records that have none, as in a list of stations.
+             The stations' coordinates are then kept
     """
     require(unit in (None, *UNITS_CM), f"The unit is one of {', '.join(UNITS_CM)}, not '{unit}'.")
     require(vs30 is None or 50 <= vs30 <= 5000, "Vs30 must be from 50 to 5000 m/s.")
     with collecting() as notices:
         source = FlatfileColumns(
-            read_table(path), None if events is None else read_table(events), columns or {}
+            read_table(path), None if events is None else read_table(events), columns or {}, earthquake
         )
         records = _all_records(source, unit, vs30)
+        if earthquake:
+            places = (
+                source.degrees("station_lon"),
+                source.degrees("station_lat"),
+                source.numbers("elevation_m"),
+            )
+            records = replace(records, station_places=np.column_stack(places))
         records = records.take(_chosen_rows(source, records, where, prefer))
-        if not records.has_vs30:
+        if not (records.has_vs30 or earthquake):
             source.table.usage.announce_defaults("every station as the reference site")
     for table in source.tables:  # notes are written into files that may be shared, so they name no folder
         notices = [text.replace(str(table.path), table.path.name) for text in notices]

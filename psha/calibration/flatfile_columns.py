@@ -3,7 +3,7 @@
 import math
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,6 +67,11 @@ _NGA_FIELDS = {
     "depth_km": ("hypocenter depth",),
 }
 _IN_EVENTS_FILE = {"event": ("id",), "event_lon": ("lon", "longitude"), "event_lat": ("lat", "latitude")}
+_IN_STATION_LIST = {
+    "station": ("name", "code"),
+    "station_lon": ("lon", "longitude"),
+    "station_lat": ("lat", "latitude"),
+}
 
 
 class _Quantity(NamedTuple):
@@ -96,7 +101,14 @@ _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 class FlatfileColumns:
     """The columns of the records and of their events, as arrays with a value per record."""
 
-    def __init__(self, table: Table, events: Table | None, mapping: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        table: Table,
+        events: Table | None,
+        mapping: Mapping[str, str],
+        earthquake: Sequence[float] | None = None,
+    ) -> None:
+        """`earthquake` gives the magnitude, longitude, latitude and depth where no column does."""
         self.table, self.events = table, events
         self.tables = [table] if events is None else [table, events]
         self.is_nga = bool(table.find("earthquake magnitude") and table.find("hypocenter depth", unit="km"))
@@ -108,7 +120,12 @@ class FlatfileColumns:
             )
         for name in mapping.values():
             self._holder(name)
+        fields = "magnitude", "event_lon", "event_lat", "depth_km"
+        self._known = dict(zip(fields, earthquake, strict=True)) if earthquake else {}
         self._event_rows = np.arange(0) if events is None else self._join(events)
+        with table.usage.unchanged():
+            if earthquake and any(self._columns(scale) for scale in ("mw", "ml", "md")):
+                del self._known["magnitude"]
 
     def _join(self, events: Table) -> Array:
         own, theirs = (self._headings(table, "event")[:1] for table in (self.table, events))
@@ -135,6 +152,7 @@ class FlatfileColumns:
     def _headings(self, table: Table, field: str) -> list[str]:
         names = _NGA_FIELDS.get(field, FIELDS[field]) if self.is_nga else FIELDS[field]
         names += _IN_EVENTS_FILE.get(field, ()) if table is self.events else ()
+        names += _IN_STATION_LIST.get(field, ()) if self._known and table is self.table else ()
         if field in self.mapped:
             names = (self.mapped[field], *(names if field == "event" else ()))
         unit = _QUANTITIES[field].unit if field in _QUANTITIES else None
@@ -147,7 +165,8 @@ class FlatfileColumns:
         return values if table is self.table else values[self._event_rows]
 
     def has(self, *fields: str) -> bool:
-        return any(self._columns(field) for field in fields)
+        known = [*self._known, "event"] if self._known else []
+        return any(self._columns(field) or field in known for field in fields)
 
     def numbers(self, field: str) -> Array:
         """In the field's unit. NaN where no column gives a value."""
@@ -162,17 +181,19 @@ class FlatfileColumns:
                     f"{table.place(row)}: {column} is {values[row]:g}, outside {low:g} to {high:g}.{hint}"
                 )
             merged = np.where(np.isnan(merged), self._per_record(table, values), merged)
-        return merged
+        return np.where(np.isnan(merged), self._known.get(field, np.nan), merged)
 
     def degrees(self, field: str) -> Array:
         """The longitudes or latitudes of `field`, such as "event_lon"."""
         for table, column in self._columns(field):
             values = table.degrees(field[-3:], column, default=math.nan)
             return self._per_record(table, np.where(is_placeholder(values, (-180, 360)), np.nan, values))
-        return np.full(len(self.table), np.nan)
+        return np.full(len(self.table), self._known.get(field, np.nan))
 
     def texts(self, field: str) -> Array:
         merged, columns = np.full(len(self.table), ""), self._columns(field)
+        if field == "event" and self._known and not columns:
+            return np.full(len(self.table), "the scenario")
         # Two columns of identifiers may count differently, so the second fills no gaps in the first.
         for table, column in columns[:1] if field == "event" else columns:
             cells = ["" if text in ("-999", "-9999") else text for text in table.texts(column)]
@@ -200,6 +221,7 @@ class FlatfileColumns:
         name, sign, value = (part.strip() for part in parts.groups())
         numbers = derived.get(name.lower())
         if numbers is None and name.lower() in ("event", "station") and not self.table.find(name):
+            require(self._columns(name.lower()), f"{self.table.path}: no column names the {name.lower()}.")
             table, column = self._columns(name.lower())[0]
         elif numbers is None:
             table, column = self._holder(name)

@@ -36,6 +36,7 @@ class Records:
     rake_deg: Array
     ln_motions: Mapping[str, Mapping[str, Array]]
     inputs: Mapping[str, Array] = field(default_factory=dict)
+    station_places: Array | None = None  # [record, (lon, lat, elevation_m)], where they were asked for
     origin: str = "records"
     notes: tuple[str, ...] = ()
     stand_ins: tuple[str, ...] = ()
@@ -59,6 +60,7 @@ class Records:
             rake_deg=self.rake_deg[rows],
             ln_motions={kind: each(motions) for kind, motions in self.ln_motions.items()},
             inputs=each(self.inputs),
+            station_places=None if self.station_places is None else self.station_places[rows],
         )
 
     @property
@@ -93,12 +95,16 @@ class Records:
     def substitutions(self, imts: Sequence[str], model: GroundMotionModel) -> list[str]:
         """What stands for a magnitude or a motion that `model` needs and the records lack."""
         notes = []
-        scale, wanted = model.magnitude_type, model.horizontal_definition
+        scale = model.magnitude_type
         lacking = int(np.isnan(self.magnitudes.get(scale, np.full(len(self), np.nan))).sum())
         if lacking:
             notes.append(
                 f"{lacking} records have no {scale}; another or an unstated scale serves, unconverted."
             )
+        return notes + self.motion_substitutions(imts, model)
+
+    def motion_substitutions(self, imts: Sequence[str], model: GroundMotionModel) -> list[str]:
+        notes, wanted = [], model.horizontal_definition
         used: dict[str, Array] = {}
         for imt in imts:
             for kind, rows in self._definitions(imt, model).items():

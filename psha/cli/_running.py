@@ -25,13 +25,17 @@ def overrides_from(settings: list[str] | None) -> dict[str, str]:
     return overrides
 
 
-def chosen_job(path: Path | None, example: str | None, dem: Path | None, settings: list[str] | None) -> "Job":
+def job_path(path: Path | None, example: str | None) -> Path:
     from psha.jobfile.examples import example_path
-    from psha.workflow.loading import load_job
 
     require((path is None) != (example is None), "give either a job file or --example NAME.")
-    overrides = overrides_from(settings)
-    return load_job(path or example_path(example or ""), overrides, dem=dem)
+    return path or example_path(example or "")
+
+
+def chosen_job(path: Path | None, example: str | None, dem: Path | None, settings: list[str] | None) -> "Job":
+    from psha.workflow.loading import load_job
+
+    return load_job(job_path(path, example), overrides_from(settings), dem=dem)
 
 
 def run_job(

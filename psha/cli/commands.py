@@ -21,6 +21,7 @@ from psha.cli import (
     report,
     residuals,
     run,
+    scenario,
     simulate,
     site,
 )
@@ -36,6 +37,7 @@ app = typer.Typer(
 
 for _command in (
     run.run,
+    scenario.scenario,
     check.check,
     examples.examples,
     init.init,

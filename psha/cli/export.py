@@ -17,6 +17,7 @@ def export(
             "sensitivity",
             "conditional_spectra",
             "code_spectra",
+            "scenario",
         ]
         | None,
         typer.Argument(help="Everything that the result has, by default."),
@@ -27,8 +28,14 @@ def export(
     ] = None,
 ) -> None:
     """Write a result's curves, spectra or maps into its folder."""
-    from psha.results.store import open_result
+    from psha.results.store import HAZARD_FILE, open_result
+    from psha.scenario import store as scenario
     from psha.workflow.export import export_products
 
+    if product == "scenario" or (
+        (folder / scenario.VALUES_FILE).exists() and not (folder / HAZARD_FILE).exists()
+    ):
+        print(*scenario.export_tables(folder, product, file_format), sep="\n")
+        return
     for path in export_products(open_result(folder), folder, product, file_format):
         print(path)

@@ -36,10 +36,12 @@ class Scenario(Section):
     group: str | None = key("Tectonic group, which selects the models. This and the rest are as a source's.")
     rake: float | None = key("Degrees; 0 if absent.")
     style: Literal["strike-slip", "normal", "reverse"] | None = key("Instead of `rake`.")
-    rupture: Literal["point", "disc", "rectangle"] | None = key("A point if absent. Matters to Rjb and Rrup.")
+    rupture: Literal["point", "disc", "rectangle"] | None = key(
+        "If absent, a rectangle where there is a `strike`, `dip` or `scaling`. Matters to Rjb and Rrup."
+    )
     strike: float | None = key("Rectangle: degrees.")
     dip: float | None = key("Rectangle: degrees.")
-    top_km: float | None = key("Rectangle: the least depth that it reaches.")
+    top_km: float | None = key("Rectangle: the least depth that it reaches; sea level if absent.")
     bottom_km: float | None = key("Rectangle: the most.")
     scaling: str | Scaling | None = key("Rectangle: its size from the magnitude.")
     aspect_ratio: float | None = key("Rectangle: length over width.")

@@ -1,0 +1,1 @@
+"""The shaking of one earthquake: `psha scenario`."""
