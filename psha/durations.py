@@ -37,6 +37,11 @@ def duration_text(years: float) -> str:
     return f"{number} {unit}{'s' * (number != '1')}"
 
 
+def brief_duration(years: float) -> str:
+    """For tables: "50 yr" where the years are whole, and otherwise as `duration_text`."""
+    return duration_text(years) if years % 1 else f"{years:g} yr"
+
+
 def duration_for_file(years: float) -> str:
     """Such as "50y", "0.25y", "1mo" or "7d": in years wherever a short number says it exactly."""
     count, unit = (years, "year") if float(f"{years:g}") == years else _count_and_unit(years)

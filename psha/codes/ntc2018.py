@@ -133,6 +133,7 @@ class Ntc2018(_Building):
 
     table: str | Path | None = None
     table_unit: str | None = None  # of its ag: "g/10" or "g"
+    table_crs: str | None = None
     ag_g: Sequence[float] = ()
     f0: Sequence[float] = ()
     tc_star_s: Sequence[float] = ()
@@ -158,7 +159,7 @@ class Ntc2018(_Building):
         if self.table:
             object.__setattr__(self, "table", Path(self.table))
             return
-        require(self.table_unit is None, "table_unit needs a table. ag_g is in g.")
+        require(not (self.table_unit or self.table_crs), "table_unit and table_crs need a table.")
         for key, (low, high) in ntc_table.RANGES.items():
             require(len(by_hand[key]) == 4, f"{key} needs four values: for {', '.join(LIMIT_STATES)}.")
             hint = " It is in g, and the ministry's table in tenths of g." * (key == "ag_g")
@@ -171,7 +172,7 @@ class Ntc2018(_Building):
     def spectra_at(self, sites: Sites, targets: Sequence[int]) -> CodeSpectra:
         """It announces what it assumes."""
         if self.table:
-            grid = ntc_table.read_grid(Path(self.table), self.table_unit)
+            grid = ntc_table.read_grid(Path(self.table), self.table_unit, self.table_crs)
             with located(self.table):
                 ag_g, f0, tc_star_s = grid.parameters_at(sites, self.return_periods)
         else:
@@ -194,7 +195,7 @@ class Ntc2018(_Building):
         )
 
     def _announce_assumptions(self, sites: Sites, by_vs30: Array) -> None:
-        classes = ", ".join(np.unique(by_vs30))
+        classes = " or ".join(np.unique(by_vs30))
         if not self.soil_class:
             announce(
                 f"NTC 2018: no soil_class is given, so it is {classes}, by Vs30 alone, which cannot show E."

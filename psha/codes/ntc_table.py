@@ -105,12 +105,12 @@ def _account_for(sites: Sites, corners: Array, return_periods: Array) -> None:
             )
 
 
-def read_grid(path: Path, unit: str | None) -> HazardGrid:
+def read_grid(path: Path, unit: str | None = None, crs: str | None = None) -> HazardGrid:
     """A table with lon, lat, and ag, F0 and Tc* for the nine return periods. Its ag is in g/10 by default."""
     from psha.formats.tables import read_table
 
     table = read_table(path, repeats=True)
-    lon, lat = table.lon_lat()
+    lon, lat = table.lon_lat(crs)
     columns = [_columns_of(name, table.columns, path) for name in _HEADINGS]
     values = np.moveaxis(np.array([[table.numbers_at(index) for index in own] for own in columns]), 2, 0)
     require(

@@ -9,6 +9,7 @@ import numpy as np
 
 from psha.arrays import Array
 from psha.compare.resampling import common_edges, overlaps, rates_at
+from psha.durations import brief_duration
 from psha.interop.foreign import Block, Contributions, Curves, MapValues
 
 _PRINTED_LEVELS = 0.0056  # half a unit in the third digit, and 981 for g
@@ -122,9 +123,13 @@ def of_curves(a: Curves, b: Curves, sites: Array, min_rate: float, coarse: tuple
         values.append(rates if years is None else -np.expm1(-rates * years))
     time = (timed or b).investigation_time
     if timed:
-        target = f"probability in {time:g} yr" if time else f"probability, frame {timed.frame_number or 1}"
+        target = (
+            f"probability in {brief_duration(time)}"
+            if time
+            else f"probability, frame {timed.frame_number or 1}"
+        )
     else:
-        target = "annual rate" + (f" ({time:g} yr frame)" if time else "")
+        target = "annual rate" + (f" ({brief_duration(time)} frame)" if time else "")
     floor = min_rate if years is None else -math.expm1(-min_rate * years)
     found = _relative(values[0], values[1], floor)
     return Difference(kind="curves", target=target, axes=(wanted,), **_shared(a, b, sites), **found)
@@ -134,7 +139,7 @@ def _target(block: MapValues) -> str:
     """As it was probably asked for: 475 yr, or 10% in 50 yr."""
     years, time = block.return_period or math.nan, block.investigation_time
     if time and abs(years - round(years)) > 1e-6:
-        return f"{-100 * math.expm1(-time / years):.4g}% in {time:g} yr"
+        return f"{-100 * math.expm1(-time / years):.4g}% in {brief_duration(time)}"
     return f"{years:.5g} yr"
 
 

@@ -32,7 +32,7 @@ _MOST_BLOCKS = 20_000
 # Outside these, a code such as -9999 is a placeholder. Levels may be in cm/s2.
 _PLAUSIBLE = {"level": (0.0, 9000.0), "rate": (0.0, 90.0), "poe": (0.0, 1.0)}
 # Columns of our own tables that repeat what others say, or do not bear on a comparison.
-_HARMLESS = ("period_s", "poe", "elevation_m", "flag")
+_HARMLESS = ("period_s", "poe", "elevation_m", "flag", "exposure")
 
 
 def read_hazard_table(path: Path, quantity: Quantity | None = None, crs: str | None = None) -> ForeignResult:

@@ -1,11 +1,44 @@
-"""The heaviest paths of a logic tree, found without listing the others."""
+"""A logic tree's paths: names for the branch sets on them, and the heaviest without listing the others."""
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from psha.hazard.tree import Mix, Sum
+
+
+def set_names(root: Sum) -> dict[Mix, str]:
+    """A distinct name for each set that offers a choice. A name that several share is numbered.
+
+    Mixes with the same name, branches and weights are one set, unless they lie on one path.
+    """
+    found: dict[Mix, str] = {}
+    names: dict[object, str] = {}
+    uses, on_path = Counter[str](), Counter[object]()
+
+    def walk(node: Sum) -> Counter[object]:
+        """Adds to `on_path`, and returns, the most of each kind of mix that a path through the node has."""
+        within = Counter[object]()
+        for mix in node.mixes:
+            kind = mix.set_name, mix.names, mix.weights.tobytes()
+            if len(mix.names) > 1:
+                if (key := (kind, on_path[kind])) not in names:
+                    uses[mix.set_name] += 1
+                    names[key] = mix.set_name + f" #{uses[mix.set_name]}" * (uses[mix.set_name] > 1)
+                found[mix] = names[key]
+            on_path[kind] += 1
+            below = Counter[object]()
+            for branch in mix.branches:
+                on_path.subtract(own := walk(branch))
+                below |= own
+            on_path.update(below)
+            within.update([kind, *below.elements()])
+        return within
+
+    walk(root)
+    return found
 
 
 class WeightedPath(NamedTuple):

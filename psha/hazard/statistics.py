@@ -1,7 +1,7 @@
 """The mean, quantiles and single branches of one component's logic tree."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
@@ -13,7 +13,7 @@ from psha import limits
 from psha.arrays import Array
 from psha.gmm.base import GroundMotionModel
 from psha.hazard import tree
-from psha.hazard.paths import heaviest_paths
+from psha.hazard.paths import heaviest_paths, set_names
 from psha.job import Job
 from psha.seismicity.counted import CountedSource
 from psha.seismicity.sources import Source
@@ -191,16 +191,7 @@ class LogicTree:
 
     @cached_property
     def _set_names(self) -> dict[tree.Mix, str]:
-        """Sets of the same name, branches and weights are one. Others of one name are numbered."""
-        names: dict[object, str] = {}
-        found, uses = {}, Counter[str]()
-        for mix in tree.mixes_in(self._root):
-            if len(mix.names) > 1:
-                if (key := (mix.set_name, mix.names, mix.weights.tobytes())) not in names:
-                    uses[mix.set_name] += 1
-                    names[key] = mix.set_name + f" #{uses[mix.set_name]}" * (uses[mix.set_name] > 1)
-                found[mix] = names[key]
-        return found
+        return set_names(self._root)
 
     @property
     def choice_weights(self) -> dict[Choice, Array]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from psha.durations import duration_text
+from psha.durations import brief_duration, duration_text
 from psha.formats.angles import compass_point
 from psha.geo.sites import Sites
 from psha.hazard.plan import Plan
@@ -74,16 +74,12 @@ def progress_display() -> Iterator[Callable[[int, int], None]]:
         yield show
 
 
-def _time(years: float) -> str:
-    return duration_text(years) if years % 1 else f"{years:g} yr"
-
-
 def _return_period(years: float) -> str:
     return f"{years:.0f} yr" if years >= 10 else f"{years:.3g} yr" if years >= 1 else duration_text(years)
 
 
 def _target(target: Target) -> str:
-    chance = f"{100 * target.poe:.3g}% in {_time(target.investigation_time)}"
+    chance = f"{100 * target.poe:.3g}% in {brief_duration(target.investigation_time)}"
     if target.investigation_time < 1 and not is_return_period(target):
         return chance  # a rate that holds for a week has no return period worth the name
     return f"{_return_period(target.return_period)} ({chance})"
@@ -162,7 +158,7 @@ def show_result(result: Result, folder: Path) -> None:
         names = (f"{result.imts[measure]} {unit_of(result.imts[measure])}" for measure in measures)
         _table(["site", "target", "mean", *names], list(_level_rows(result, measures)))
     else:
-        poe = f"poe in {_time(result.investigation_times[0])}"
+        poe = f"poe in {brief_duration(result.investigation_times[0])}"
         _table(["site", "measure", "level", "annual rate", poe], list(_curve_rows(result)))
     if result.disaggregation:
         distance = result.disaggregation.distance.capitalize()
@@ -224,7 +220,7 @@ def show_job(job: Job, sites: Sites, plan: Plan, info: dict[str, Any]) -> None:
     # Every fault is listed, since the side it dips to is easily got wrong.
     shown = [row for number, row in enumerate(rows) if number < _MOST_SOURCES or row[-1]]
     more = [[f"and {len(rows) - len(shown):,} more", *[""] * 6]] if len(rows) > len(shown) else []
-    chance = f"chance in {_time(job.investigation_times[0])}"
+    chance = f"chance in {brief_duration(job.investigation_times[0])}"
     dips = "dips" if any(row[-1] for row in rows) else ""
     _table(["source", "kind", "group", "magnitudes", "annual rate", chance, dips], shown + more)
     for header, paths in path_tables(info):

@@ -1,4 +1,4 @@
-"""The tables of a site study as the terminal shows them: for the first site, and a few rows of each."""
+"""The tables of a site study as the terminal shows them: for one site, and a few rows of each."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from psha.imt import unit_of
+from psha.report.labels import Place, places
 from psha.results.result import Result
 
 Table = tuple[list[str], list[list[str]]]  # the header, and the rows
@@ -29,12 +30,16 @@ def shown_target(result: Result) -> int:
 
 def study_tables(result: Result, target_label: str) -> Iterator[Table]:
     """For the first component and measure, at `shown_target`."""
-    site, imt, target = result.sites.name(0), result.imts[0], shown_target(result)
-    case = f"{site}, {result.components[0]} {imt}, {target_label}"
-    if (curves := result.source_curves) and not np.isnan(shares := curves.share[0, 0, :, target, 0]).any():
+    if not (result.source_curves or result.sensitivity or result.code):
+        return
+    (place,), imt, target = places(result, 1), result.imts[0], shown_target(result)
+    case = f"{place.name}, {result.components[0]} {imt}, {target_label}"
+    if (curves := result.source_curves) and not np.isnan(
+        shares := curves.share[place.site, 0, :, target, 0]
+    ).any():
         rows = [[curves.sources[i], f"{shares[i]:.1%}"] for i in np.argsort(-shares, kind="stable")]
-        yield _cut([f"source ({case})", "share"], rows, " in source_curves.csv")
-    if result.sensitivity and (swings := result.sensitivity.tornado(0, 0, target, 0)):
+        yield _cut([f"source: {case}", "share"], rows, " in source_curves.csv")
+    if result.sensitivity and (swings := result.sensitivity.tornado(place.site, 0, target, 0)):
         rows = [
             [
                 swing.branch_set,
@@ -43,25 +48,26 @@ def study_tables(result: Result, target_label: str) -> Iterator[Table]:
             ]
             for swing in swings
         ]
-        header = [f"branch set ({case})", f"lowest, {unit_of(imt)}", "highest"]
+        header = [f"branch set: {case}", f"lowest, {unit_of(imt)}", "highest"]
         yield _cut(header, rows, " in sensitivity.csv")
     if result.code:
-        yield _code_table(result)
+        yield _code_table(result, place)
 
 
-def _code_table(result: Result) -> Table:
+def _code_table(result: Result, place: Place) -> Table:
     code = result.code
     assert code
-    shape = code.shape("horizontal", slice(1))
-    columns = {"ag g": code.ag_g, "F0": code.f0, "Tc* s": code.tc_star_s, "S": shape.soil_factor}
-    columns |= {"code's PGA g": shape.peak_g}
+    site = place.site
+    shape = code.shape("horizontal", slice(site, site + 1))
+    columns = {"ag g": code.ag_g[site], "F0": code.f0[site], "Tc* s": code.tc_star_s[site]}
+    columns |= {"S": shape.soil_factor[0], "code's PGA g": shape.peak_g[0]}
     if "PGA" in result.imts and result.components[0] == "horizontal":
-        columns["this study's"] = result.uhs[:1, 0, 0, :, result.imts.index("PGA")][:, code.targets]
+        columns["this study's"] = result.uhs[site, 0, 0, code.targets, result.imts.index("PGA")]
     rows = [
-        [name, f"{years:.0f} yr", *(_number(values[0, state]) for values in columns.values())]
+        [name, f"{years:.0f} yr", *(_number(values[state]) for values in columns.values())]
         for state, (name, years) in enumerate(zip(code.limit_states, code.return_periods, strict=True))
     ]
-    title = f"NTC 2018 ({result.sites.name(0)}, soil {code.soil_classes[0]}, {code.topography_class})"
+    title = f"NTC 2018: {place.name}, soil {code.soil_classes[site]}, {code.topography_class}"
     return [title, "return period", *columns], rows
 
 

@@ -79,6 +79,12 @@ def test_a_source_outside_the_branches_keeps_its_curve_when_probabilities_are_av
         assert worst_difference(curves[name][:, 0, 0], rates(job([source]))) < 0.005
 
 
+def test_a_zone_and_a_point_of_one_name_stay_apart():
+    _, curves = by_source(job([ZONE, point(name="zone"), point(3, name="p"), point(9, name="p")]))
+    assert list(curves) == ["zone (area)", "zone (point)", "p"]
+    assert curves["p"].max() == pytest.approx(0.02, rel=1e-3)
+
+
 def test_shares_are_those_of_the_disaggregation():
     request = psha.DisaggregationRequest(by_source=True)
     sources = [ZONE, point(2, name="fault", occurrence=psha.BPT(0.4, 150))]

@@ -106,6 +106,20 @@ def test_a_zone_under_a_published_model_matches_a_plain_sum():
         assert_same(found, mixture(level, ln_median, rate, weigh, sigmas), rel=0.003)
 
 
+def test_short_periods_against_openquake():
+    """From `cond_spectra` of OpenQuake 3.26.2, at our level. At PGA the two differ by 0.3%."""
+    near = psha.TabulatedRates([4.5, 5.5], [0.03, 0.003])
+    far = psha.TabulatedRates([6.0, 6.8], [0.01, 0.003])
+    sources = [
+        psha.PointSource(name="point", lon=lon, lat=lat, depth_km=8, magnitudes=law)
+        for lon, lat, law in ((15.05, 37.7, near), (15, 38.1, far))
+    ]
+    chosen = job(sources, "ITA10", imts=[0.04, 0.1, 0.2, 0.5, 2], poes=[0.1], truncation=psha.Truncation(3))
+    found = psha.run(replace(chosen, conditional_spectrum=Request(imts=[0.5]))).conditional_spectra
+    assert found.median.ravel() == pytest.approx([0.10514, 0.17321, 0.24831, 0.16679, 0.01586], abs=2e-5)
+    assert found.sigma_ln.ravel() == pytest.approx([0.84541, 0.91514, 0.72469, 0, 1.01772], abs=1e-4)
+
+
 def test_time_dependent_and_compound_sources_count_by_their_equivalent_rates():
     renewal = psha.BPT(0.5, 200)
     swarm = psha.CountedSource(name="swarm", sources=[NEAR], counts=psha.NegativeBinomial(3))

@@ -120,6 +120,16 @@ def test_interpolation_takes_the_corners_of_the_cell_and_not_the_nearest_nodes(t
         assert words in notices
 
 
+def test_a_table_as_an_italian_spreadsheet_saves_it_and_in_ed50(tmp_path):
+    plain = write_table(tmp_path / "plain.csv", "{1}")
+    above = ";;" + ";;;".join(f"TR = {years}" for years in RETURN_PERIODS) + ";;\n"
+    text = plain.read_text().replace(",", ";").replace(".", ",").replace("F0", "Fo").replace("Tc", "T*C")
+    (tmp_path / "italian.csv").write_text(above + text)
+    expected, found = read_grid(plain), read_grid(tmp_path / "italian.csv", crs="EPSG:4230")
+    np.testing.assert_array_equal(found.values, expected.values)
+    assert (expected.lat - found.lat) * 111_000 == pytest.approx(110, abs=30)  # metres
+
+
 def test_tables_that_are_refused(tmp_path):
     in_g = write_table(tmp_path / "g.csv", ag_unit=1)
     assert spectra(code(table=in_g, table_unit="g"))[0].ag_g[0, 2] == pytest.approx(0.1, rel=1e-3)
@@ -156,7 +166,7 @@ def test_bad_keys(keys, message):
 def test_the_ministrys_table(reference_dir):
     """The nodes' own numbers give the cells, which the reader does not use: +1 is east, and +222 south."""
     path = reference_dir / "data/italy/spettri2008_quake1.csv"
-    grid, nodes = read_grid(path, None), pandas.read_csv(path).set_index("ID")
+    grid, nodes = read_grid(path), pandas.read_csv(path).set_index("ID")
     cells = nodes.index.to_numpy()[:, None] + [0, 1, 222, 223]
     cells = cells[np.isin(cells, nodes.index).all(axis=1)]
     lon, lat, ag = (nodes[name][cells.ravel()].to_numpy().reshape(-1, 4) for name in ("LON", "LAT", "T475ag"))

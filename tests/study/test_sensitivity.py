@@ -90,6 +90,13 @@ def test_each_level_is_that_of_the_job_with_that_branch_alone():
         np.testing.assert_allclose(found.level[:, :, row], expected, rtol=1e-3)
 
 
+def test_like_sets_are_one_on_alternative_branches_and_two_on_one_path():
+    like = rate_branches((0.01, 0.5), (0.05, 0.5))
+    tree = Alternatives("source models", [Branch("A", 0.5, [like, like]), Branch("B", 0.5, like)])
+    found = psha.run(job([tree, like], return_periods=[475], sensitivity=True)).sensitivity
+    assert list(found.members(0)) == ["source models", "rate", "rate #2", "rate #3"]
+
+
 def test_a_level_is_empty_out_of_reach_or_where_the_model_lacks_the_measure():
     both = Branch("both", 0.5, flat(0.1, ("PGA", "PGV")), {"PGV": 1})
     choice = Alternatives("models", [both, Branch("one", 0.5, flat(0.12), {"PGV": 0})])

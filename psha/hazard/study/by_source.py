@@ -1,6 +1,6 @@
 """The mean hazard curve split among the sources, so that their curves sum to it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -13,9 +13,11 @@ from psha.hazard.curves import Mapper, TermCurves
 from psha.hazard.plan import Plan
 from psha.hazard.ruptures.sources import SourceRuptures, place_sources
 from psha.hazard.study.base import BlockHazard
-from psha.hazard.terms import Compound, Term
+from psha.hazard.terms import Term
 from psha.job import Job, whole_sources_in
+from psha.seismicity.counted import CountedSource
 from psha.seismicity.counts import ratio
+from psha.seismicity.sources import Source
 from psha.seismicity.surface import GroundDepth, ground_depth
 
 
@@ -30,7 +32,7 @@ class _Piece:
 
 @dataclass(frozen=True, eq=False)
 class BySource:
-    """Sources of one name are one source, whatever branches they are on. So is an exclusive set."""
+    """Sources of one name and kind are one source, whatever branches they are on. So is an exclusive set."""
 
     sources: tuple[str, ...]
     pieces: Mapping[str, Sequence[_Piece]]  # by component
@@ -39,16 +41,16 @@ class BySource:
 
     @classmethod
     def of(cls, job: Job, plan: Plan) -> Self:
-        names = dict.fromkeys(source.name for source in whole_sources_in(job.sources))
-        numbers = {name: number for number, name in enumerate(names)}
+        keys = dict.fromkeys(map(_name_and_kind, whole_sources_in(job.sources)))
+        numbers, kinds = {key: number for number, key in enumerate(keys)}, Counter(name for name, _ in keys)
+        names = [f"{name} ({kind})" if kinds[name] > 1 else name for name, kind in keys]
         ground = ground_depth(job.terrain) if job.above_ground == "clip" else None
         pieces: dict[str, list[_Piece]] = {component: [] for component in plan.terms}
         for component, terms in plan.terms.items():
             for index, term in enumerate(terms):
-                alone = _split_by_name(term, ground)
+                alone = _split(term, ground)
                 pieces[component] += [
-                    _Piece(numbers[name], index, own if len(alone) > 1 else None)
-                    for name, own in alone.items()
+                    _Piece(numbers[key], index, own if len(alone) > 1 else None) for key, own in alone.items()
                 ]
         each = len(plan.times) * plan.levels.size + len(plan.targets) * len(plan.imts)
         return cls(tuple(names), pieces, len(pieces) * len(names) * each)
@@ -90,18 +92,23 @@ class BySource:
         return {"annual_rate": curves.swapaxes(0, 1), "share": shares.swapaxes(0, 1)}
 
 
-def _split_by_name(term: Term, ground: GroundDepth | None) -> dict[str, Term]:
-    plain: dict[str, list[SourceRuptures]] = defaultdict(list)
-    compounds: dict[str, list[Compound]] = defaultdict(list)
+def _name_and_kind(source: Source) -> tuple[str, str]:
+    shown = source.parts[0] if isinstance(source, CountedSource) else source
+    return source.name, type(shown).__name__.removesuffix("Source").lower()
+
+
+def _split(term: Term, ground: GroundDepth | None) -> dict[tuple[str, str], Term]:
+    """The term with each of its sources alone, by their name and kind."""
+    plain, compounds = defaultdict(list), defaultdict(list)
     for ruptures in term.sources:
         if len(set(ruptures.source.names)) == 1:
-            plain[ruptures.source.names[0]].append(ruptures)
+            plain[_name_and_kind(ruptures.source.batch[0])].append(ruptures)
             continue
         for placed in place_sources(ruptures.source.batch, ground, by_name=True):  # a cloud of point sources
-            plain[placed.names[0]].append(SourceRuptures(placed, ruptures.setting))
+            plain[_name_and_kind(placed.batch[0])].append(SourceRuptures(placed, ruptures.setting))
     for compound in term.compounds:
-        compounds[compound.source.name].append(compound)
-    return {name: replace(term, sources=plain[name], compounds=compounds[name]) for name in plain | compounds}
+        compounds[_name_and_kind(compound.source)].append(compound)
+    return {key: replace(term, sources=plain[key], compounds=compounds[key]) for key in [*plain, *compounds]}
 
 
 def _summing_to(total: Array, curves: Array) -> Array:

@@ -21,6 +21,7 @@ class Code(Section):
     topography_class: Literal["T1", "T2", "T3", "T4"] | None = key("T1 if absent.")
     table: str | None = key("The ministry's table of ag, F0 and Tc* on its grid.")
     table_unit: Literal["g/10", "g"] | None = key("Of its ag; g/10 if absent, as the ministry gives it.")
+    table_crs: str | None = key("Of its coordinates, such as `EPSG:4230` for ED50; WGS84 if absent.")
     ag_g: list[float] = key("Instead of `table`: ag in g, for SLO, SLD, SLV and SLC.", [])
     f0: list[float] = key("With it, their F0.", [])
     tc_star_s: list[float] = key("And their Tc*.", [])
