@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from psha.cli.figure_options import Sites
 from psha.errors import require
 
 
@@ -23,15 +24,19 @@ def report(
         float | None,
         typer.Option(metavar="G", help="Its ag on rock, in g. Default: ag S equals the site's PGA."),
     ] = None,
+    site: Sites = None,
 ) -> None:
-    """Write a result as one HTML file that works offline."""
+    """Write a result as one HTML file that works offline, and prints as an A4 report."""
     import psha
-    from psha.report.eurocode8 import Eurocode8
+    from psha.codes.eurocode8 import Eurocode8
     from psha.report.html import write_report
+    from psha.report.labels import named_places
 
     require(
         ec8 is not None or (ec8_ground is None and ec8_ag is None),
         "--ec8-ground and --ec8-ag need the spectrum type: add --ec8 1 or --ec8 2.",
     )
     code = None if ec8 is None else Eurocode8(ec8, ec8_ground and ec8_ground.upper(), ec8_ag)
-    typer.echo(f"Wrote {write_report(psha.open_result(folder), output or folder / 'report.html', code)}")
+    result = psha.open_result(folder)
+    path = write_report(result, output or folder / "report.html", code, named_places(result, site or ()))
+    typer.echo(f"Wrote {path}")

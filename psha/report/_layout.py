@@ -38,17 +38,19 @@ def wrap(text: str, room_in: float, size_pt: float, weight: str = "normal") -> l
     return lines if lines[0] else []
 
 
-def grow(figure: Figure, *, below_in: float = 0.0, above_in: float = 0.0, right_in: float = 0.0) -> None:
+def grow(
+    figure: Figure, *, below_in: float = 0, above_in: float = 0, left_in: float = 0, right_in: float = 0
+) -> None:
     """Add blank margins, in whole pixels. All that is drawn keeps its size and its place among the rest."""
-    below_px, above_px, right_px = (round(side * figure.dpi) for side in (below_in, above_in, right_in))
+    before_px, after_px = np.round(np.array([(left_in, below_in), (right_in, above_in)]) * figure.dpi)
     boxes = [(axes, axes.get_position(original=True).transformed(figure.transFigure)) for axes in figure.axes]
     anchors = [(legend, legend.get_bbox_to_anchor().frozen()) for legend in figure.legends]
     spots = [(text, figure.transFigure.transform(text.get_position())) for text in figure.texts]
-    figure.set_size_inches(*np.add(figure.bbox.size, (right_px, below_px + above_px)) / figure.dpi)
+    figure.set_size_inches(*(before_px + figure.bbox.size + after_px) / figure.dpi)
     to_shares = figure.transFigure.inverted()
     for axes, box in boxes:
-        axes.set_position(box.translated(0, below_px).transformed(to_shares))
+        axes.set_position(box.translated(*before_px).transformed(to_shares))
     for legend, box in anchors:
-        legend.set_bbox_to_anchor(box.translated(0, below_px).transformed(to_shares))
-    for text, (x, y) in spots:
-        text.set_position(tuple(to_shares.transform((x, y + below_px))))
+        legend.set_bbox_to_anchor(box.translated(*before_px).transformed(to_shares))
+    for text, spot in spots:
+        text.set_position(tuple(to_shares.transform(spot + before_px)))

@@ -28,6 +28,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "Source zone": {"color": "#0b559f", "linewidth": 0.8},
     "Fault": {"color": "black", "linewidth": 1.5},
 }
+_SHORTEST_NAMED_PX = {"Source zone": 90, "Fault": 15}  # the names of smaller ones would bury them
 _TOWN: dict[str, Any] = {"marker": "s", "ms": 3.5, "mfc": "white", "mec": "black", "mew": 0.7, "ls": ""}
 
 
@@ -49,7 +50,8 @@ def draw_sources(
             if not in_view.is_empty:
                 drawn += lines
                 names.avoid(shapely.get_coordinates(shapely.segmentize(in_view, 4)))
-                spots_px[kind][name] = _along(in_view, (0.5, 0, 1, 0.25, 0.75))
+                if in_view.length > _SHORTEST_NAMED_PX[kind]:
+                    spots_px[kind][name] = _along(in_view, (0.5, 0, 1, 0.25, 0.75))
         if drawn:
             casing = LineCollection(drawn, color="white", alpha=0.8, linewidth=look["linewidth"] + 0.8)
             axes.add_collection(casing, autolim=False)

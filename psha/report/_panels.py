@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from psha.arrays import Array
-from psha.report import _ticks, style
+from psha.report import _layout, _ticks, style
 from psha.report.labels import Place, listed, quantile_label, quantile_positions
 from psha.results.result import Result
 
@@ -16,10 +16,12 @@ MOST_PANELS = 6
 STAND_INS_LISTED_IN = "stand_ins_listed_in"
 
 
-def panels_for(result: Result, titles: Sequence[str], heading: str) -> tuple[Figure, list[Axes]]:
+def panels_for(
+    result: Result, titles: Sequence[str], heading: str, height_in: float | None = None
+) -> tuple[Figure, list[Axes]]:
     """A figure with one panel per title, about as wide as a printed page's text."""
     count = len(titles)
-    size_in = (6.2, 2.9) if count == 1 else (2.9, 2.5) if count == 2 else (2.9, 2.0)
+    size_in = (6.6 if count == 1 else 2.9, height_in or (2.6 if count == 1 else 2.3 if count == 2 else 1.8))
     figure, panels = style.new_figure(
         -(-count // 2),
         min(count, 2),
@@ -64,7 +66,10 @@ def other_sites(result: Result, shown: Sequence[Place]) -> list[str]:
 
 def name_axes(axes: Axes, x: str, y: str) -> None:
     axes.set_xlabel(x, size=style.FONT_PT, color=style.INK)
-    upright = style.fitted(y, axes.bbox.height / style.DPI + 0.2, style.FONT_PT)
+    room_in = axes.bbox.height / style.DPI + 0.2
+    if _layout.width_in(y, style.FONT_PT) > room_in:
+        y = y.replace("Spectral acceleration", "SA")
+    upright = style.fitted(y, room_in, style.FONT_PT)
     axes.set_ylabel(upright, size=style.FONT_PT, color=style.INK)
 
 

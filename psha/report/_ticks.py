@@ -1,30 +1,28 @@
 """Ticks drawn at a fraction of matplotlib's cost.
 
-It makes five artists for every tick, and sets the type of every label anew, which took two thirds of the
-time of a result's charts. Here one tick's lines serve a whole axis, and each label is set once. A test holds
-the picture to matplotlib's own.
+It makes five artists for every tick. Here one tick serves a whole axis, and its labels are stamped. A test
+holds the picture to matplotlib's own.
 """
 
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import RendererAgg
-from matplotlib.figure import Figure
-from matplotlib.text import Text
 from matplotlib.ticker import FixedFormatter, FixedLocator
-from matplotlib.transforms import Bbox, IdentityTransform
+from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike
 
 from psha.arrays import Array
+from psha.report import _stamps
 
 
 def draw_quickly(axes: Axes) -> None:
     """For axes whose ticks all look alike, on one side, with level labels."""
     for axis in axes.xaxis, axes.yaxis:
         axis.draw = partial(_draw, axis)  # type: ignore[method-assign]
+        _stamps.use_stamps(axis.label)
 
 
 def fix(axis: Axis, places: ArrayLike, labels: list[str]) -> None:
@@ -36,7 +34,7 @@ def fix(axis: Axis, places: ArrayLike, labels: list[str]) -> None:
 def _draw(axis: Any, renderer: Any) -> None:
     places, formatter = np.asarray(axis.get_majorticklocs(), float), axis.get_major_formatter()
     labels = formatter.format_ticks(places)
-    if formatter.get_offset() or not axis.get_visible() or not isinstance(renderer, RendererAgg):
+    if formatter.get_offset() or not axis.get_visible():
         type(axis).draw(axis, renderer)
         return
     shown, tick, boxes = _in_view(axis, places), axis.majorTicks[0], [axis.axes.bbox]
@@ -44,15 +42,11 @@ def _draw(axis: Any, renderer: Any) -> None:
     minor = np.asarray(axis.get_minorticklocs(), float)
     if minor.size:
         _draw_lines(axis, axis.minorTicks[0], minor[_in_view(axis, minor)], renderer)
-    text, context = tick.label1 if tick.label1.get_visible() else tick.label2, renderer.new_gc()
-    look = text.get_size(), text.get_color(), text.get_ha(), text.get_va(), renderer.dpi
+    text = tick.label1 if tick.label1.get_visible() else tick.label2
     for index in np.flatnonzero(shown):
         tick.update_position(places[index])
-        anchor = text.get_transform().transform(text.get_position()).round()
-        pixels, corner, box = _stamp(labels[index], *look)
-        left, bottom = anchor + corner
-        renderer.draw_image(context, left, bottom, pixels)
-        boxes.append(box.translated(*anchor))
+        text.set_text(labels[index])
+        boxes.append(_stamps.draw(text, renderer))
     taken, gap_px = Bbox.union(boxes), renderer.points_to_pixels(axis.labelpad)
     if axis.axis_name == "x":
         axis.label.set_y(taken.y0 - gap_px)
@@ -67,7 +61,7 @@ def _in_view(axis: Any, places: Array) -> Array:
     return np.abs(scaled(places) - (low + high) / 2) <= (high - low) * (0.5 + 1e-9)
 
 
-def _draw_lines(axis: Any, tick: Any, places: Array, renderer: RendererAgg) -> None:
+def _draw_lines(axis: Any, tick: Any, places: Array, renderer: Any) -> None:
     """The grid line and the marks of `tick`, at all the `places`. NaN lifts the pen between them."""
     for line, across in (tick.gridline, (0, 1, np.nan)), (tick.tick1line, (0,)), (tick.tick2line, (1,)):
         if line.get_visible() and places.size:
@@ -75,25 +69,3 @@ def _draw_lines(axis: Any, tick: Any, places: Array, renderer: RendererAgg) -> N
             line.set_data(points if axis.axis_name == "x" else points[::-1])
             line.draw(renderer)
             line.set_data(own)
-
-
-@lru_cache(maxsize=2000)
-def _stamp(
-    label: str, size_pt: float, colour: str, ha: str, va: str, dpi: float
-) -> tuple[Array, Array, Bbox]:
-    """A label's RGBA pixels from the bottom row up; their corner, and its box, from the label's anchor."""
-    em_px = int(size_pt * dpi / 72) + 1
-    x, y = em_px * (len(label) + 1), 2 * em_px
-    anchor, renderer = np.array([x, y]), RendererAgg(2 * x, 2 * y, dpi)
-    text = Text(x, y, label, size=size_pt, color=colour, ha=ha, va=va, transform=IdentityTransform())
-    text.set_figure(_figure(dpi))
-    text.draw(renderer)
-    box = text.get_window_extent(renderer)
-    left, bottom, right, top = np.maximum(box.padded(3).extents, 0).astype(int)
-    pixels = np.asarray(renderer.buffer_rgba())[::-1][bottom:top, left:right].copy()
-    return pixels, np.array([left, bottom]) - anchor, box.translated(*-anchor)
-
-
-@lru_cache
-def _figure(dpi: float) -> Figure:
-    return Figure(dpi=dpi)

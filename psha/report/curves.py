@@ -20,21 +20,22 @@ from psha.results.result import Result
 _MOST_PANELS = 8  # of one place
 _MOST_MEASURES = 5
 _LOWEST_RATE = 1e-6
-_LABEL_PT = 9  # the height that a label needs between two lines
+_LABEL_PT = 7  # the height that a label needs between two lines
 
 
 def panels_per_place(result: Result) -> int:
     return len(result.components) * len(_measure_groups(result.imts)) * len(result.investigation_times)
 
 
-def draw_curves(result: Result, places: Sequence[Place]) -> Figure:
+def draw_curves(result: Result, places: Sequence[Place], most_panels: int = _MOST_PANELS) -> Figure:
     """The mean curves of the main measures, in a panel per place, component and investigation time."""
-    groups = _measure_groups(result.imts)
-    times = result.investigation_times[: _MOST_PANELS // (len(result.components) * len(groups))]
+    groups = _measure_groups(result.imts)[: most_panels // len(result.components)]
+    times = result.investigation_times[: most_panels // (len(result.components) * len(groups))]
     places = places[: max(_panels.MOST_PANELS // panels_per_place(result), 1)]
     cases = list(itertools.product(places, range(len(times)), groups, range(len(result.components))))
     titles = [
-        f"{place.name}, {result.components[c]}" + f", {duration_text(times[t])}" * (len(times) > 1)
+        f"{place.name}, {result.components[c]}"
+        + f", {duration_text(times[t])}" * (len(result.investigation_times) > 1)
         for place, t, _, c in cases
     ]
     figure, panels = _panels.panels_for(result, titles, "Mean hazard curves")
@@ -98,7 +99,7 @@ def frame_curves(axes: Axes, result: Result, years: float, measures: list[int], 
 
 
 def label_targets(axes: Axes, result: Result, years: float) -> None:
-    """Each label lies on its line, at the first place from the left where no curve crosses it."""
+    """Each lies on its line, at the first place from the left where no curve crosses it, or else last."""
     (bottom, top), frame, marks = axes.get_ylim(), axes.bbox, drawn_marks(axes)
     height_px = _LABEL_PT * style.DPI / 72
     for group, text in guide_lines(result, years, np.log(top / bottom) * height_px / frame.height):
@@ -109,7 +110,9 @@ def label_targets(axes: Axes, result: Result, years: float) -> None:
         covered = shapely.intersects(
             marks, shapely.box(starts_px, y_px, starts_px + width_px, y_px + height_px)
         )
-        x, y = axes.transAxes.inverted().transform((starts_px[covered.argmin()], y_px))
+        x, y = axes.transAxes.inverted().transform(
+            (starts_px[-1 if covered.all() else covered.argmin()], y_px)
+        )
         axes.text(x, y, text, transform=axes.transAxes, va="bottom", size=6.5, color=style.MUTED)
 
 

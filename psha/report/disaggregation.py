@@ -14,7 +14,7 @@ from matplotlib.patches import Rectangle
 from psha.arrays import Array
 from psha.imt import period_of, unit_of
 from psha.report import _panels, _ticks, style
-from psha.report.labels import Place, headline_measures, short_target_label
+from psha.report.labels import Place, headline_measures, target_name
 from psha.results.disaggregation import Case, Disaggregation
 from psha.results.result import Result
 
@@ -45,15 +45,15 @@ def case_label(result: Result, found: Disaggregation, case: Case) -> str:
     imt, level = found.imts[case[2]], found.level[case]
     exceeded = f"{imt} > {level:.3g} {unit_of(imt)}" if np.isfinite(level) else imt
     is_target = case[3] < len(result.targets)
-    return exceeded + (f", {short_target_label(result.targets[case[3]])}" if is_target else "")
+    return exceeded + (f", {target_name(result, case[3])}" if is_target else "")
 
 
-def draw_disaggregation(result: Result, places: Sequence[Place]) -> Iterator[tuple[str, Figure]]:
-    """File stems and figures, per place and component."""
+def draw_disaggregation(result: Result, place: Place) -> Iterator[tuple[str, Figure]]:
+    """File stems and figures, per component."""
     found = result.disaggregation
     if found is None:
         return
-    for place, (c, component) in itertools.product(places, enumerate(result.components)):
+    for c, component in enumerate(result.components):
         cases, stem = shown_cases(found, place.site, c), f"disaggregation_site{place.site + 1}_{component}"
         titles, where = [case_label(result, found, case) for case in cases], f"{place.name}, {component}"
         where += " (SA at 5% damping)" * any(period_of(found.imts[case[2]]) > 0 for case in cases)
@@ -91,7 +91,7 @@ def draw_magnitude_distance(
     for axes, found, case, percent in drawn:
         cells = np.ma.masked_less(percent, percent.max() / 1000)
         edges = _closed(found.distance_edges_km), _closed(found.magnitude_edges)
-        mesh = axes.pcolormesh(*edges, cells, cmap=_BLUES, norm=scale)
+        mesh = axes.pcolor(*edges, cells, cmap=_BLUES, norm=scale, antialiased=False)
         headroom = _LEGEND_IN / (axes.bbox.height / style.DPI - _LEGEND_IN)
         axes.set(xlim=(near, far), ylim=(low, high + headroom * (high - low)))
         _mark_mean_and_modes(axes, found, case)

@@ -41,6 +41,25 @@ def short_target_label(target: Target) -> str:
     return _return_period_text(target) if is_return_period(target) else target_label(target)
 
 
+def target_name(result: Result, target: int) -> str:
+    """Short, and with its limit state if it is a code's."""
+    if result.code and target in result.code.targets:
+        state = list(result.code.targets).index(target)
+        return f"{result.code.limit_states[state]} ({result.code.return_periods[state]:,.0f} years)"
+    return short_target_label(result.targets[target])
+
+
+def target_names(result: Result) -> list[str]:
+    return [target_name(result, target) for target in range(len(result.targets))]
+
+
+def design_target(result: Result) -> int:
+    """The one to show where only one fits: a code's for life safety, or else the nearest to 475 years."""
+    if result.code:
+        return int(result.code.targets[result.code.limit_states.index("SLV")])
+    return int(np.argmin([abs(math.log(target.return_period / 475)) for target in result.targets]))
+
+
 def listed(names: Sequence[str], most: int = 8) -> str:
     """Such as "A, B and C", or "A, B and 7 more"."""
     names = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else names
@@ -60,18 +79,16 @@ def guide_lines(result: Result, years: float, label_gap: float) -> list[tuple[li
             groups[-1].append(target)
         else:
             groups.append([target])
-    return [(group, _shared_label(group[::-1])) for group in groups]
+    return [(group, _shared_label(result, group[::-1])) for group in groups]
 
 
-def _shared_label(targets: Sequence[Target]) -> str:
+def _shared_label(result: Result, targets: Sequence[Target]) -> str:
+    """Such as "30 and 50 years", "10% and 2% in 50 years" or "SLO and SLD"."""
+    labels = [target_name(result, result.targets.index(target)).split(" (")[0] for target in targets]
     if len(targets) > 3:
-        return (
-            f"{len(targets)} targets, {short_target_label(targets[0])} to {short_target_label(targets[-1])}"
-        )
-    labels = [short_target_label(target) for target in targets]
-    if all(map(is_return_period, targets)) and all(label.endswith(" years") for label in labels):
-        return f"{listed([label.removesuffix(' years') for label in labels])} years"
-    return listed(labels)
+        return f"{len(targets)} targets, {labels[0]} to {labels[-1]}"
+    firsts, endings = zip(*(label.partition(" ")[::2] for label in labels), strict=True)
+    return f"{listed(firsts)} {endings[0]}".rstrip() if len(set(endings)) == 1 else listed(labels)
 
 
 def site_name(result: Result, site: int) -> str:
@@ -93,9 +110,10 @@ def places(result: Result, most: int) -> list[Place]:
     sites, grid = result.sites, result.sites.grid
     if grid is None:
         return [Place(site, site_name(result, site)) for site in range(min(most, len(sites)))]
-    first_map = result.uhs[:, 0, 0, 0, 0] if result.targets else np.array([np.nan])
+    (measure,) = headline_measures(result.imts, 1)
+    first_map = result.uhs[:, 0, 0, design_target(result), measure] if result.targets else np.array([np.nan])
     if np.isfinite(first_map).any():
-        peak, role = int(np.nanargmax(first_map)), f"Highest {result.imts[0]}"
+        peak, role = int(np.nanargmax(first_map)), f"Highest {result.imts[measure]}"
     else:
         peak, role = (
             int(np.argmin(np.hypot(sites.lon - sites.lon.mean(), sites.lat - sites.lat.mean()))),

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from psha.errors import require, suggestion
 from psha.formats.ownership import check_outputs
-from psha.report.eurocode8 import Eurocode8
 from psha.report.labels import Place, listed, places
 from psha.results.maps import Layer, disaggregation_layers, map_layers
 from psha.results.result import Result
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 _MOST_LISTED_SITES = 1000
 _MOST_PLACES = 6
-MOST_DISAGGREGATED = 2
+_MOST_STUDIED = 2  # sites with figures of their own
 _ALL = slice(None)
 
 
@@ -60,8 +59,8 @@ def write_figures(
     from psha.report.style import save
 
     layers = _chosen_layers(result, imts, statistic, edges)
-    shown = shown or places(result, 1 if result.sites.grid else _MOST_PLACES)
-    figures = {folder / f"{stem}.{figure_format}": figure for stem, figure in charts(result, shown)}
+    by_stem = charts(result, shown or _usual_places(result), most_studied=len(shown) or _MOST_STUDIED)
+    figures = {folder / f"{stem}.{figure_format}": figure for stem, figure in by_stem}
     maps = {folder / f"map_{layer.stem}.{figure_format}": layer for layer in layers}
     check_outputs([*figures, *maps])
     for path, figure in figures.items():
@@ -99,10 +98,14 @@ def _chosen_layers(
     return layers
 
 
+def _usual_places(result: Result) -> list[Place]:
+    return places(result, 1 if result.sites.grid else _MOST_PLACES)
+
+
 def _pictures(result: Result, share: slice) -> Iterator[tuple[str, "Image"]]:
     from psha.report.style import render
 
-    for stem, figure in charts(result, places(result, 1 if result.sites.grid else _MOST_PLACES), share=share):
+    for stem, figure in charts(result, _usual_places(result), share):
         yield stem, render(figure)
     layers = [*map_layers(result), *disaggregation_layers(result)] if result.sites.grid else []
     if layers := [layer for layer in layers if layer.statistic == "mean"][share]:
@@ -115,18 +118,29 @@ def _pictures(result: Result, share: slice) -> Iterator[tuple[str, "Image"]]:
 
 
 def charts(
-    result: Result, shown: Sequence[Place], code: Eurocode8 | None = None, share: slice = _ALL
+    result: Result, shown: Sequence[Place], share: slice = _ALL, most_studied: int = _MOST_STUDIED
 ) -> Iterator[tuple[str, "Figure"]]:
     """The file stem and figure of each chart that the result has data for, or of a `share` of them."""
     from psha.report.curves import draw_curves
-    from psha.report.disaggregation import draw_disaggregation
     from psha.report.spectra import draw_uhs, draw_vh
 
     groups: list[Callable[[], Iterable[tuple[str, Figure | None]]]] = [
         lambda: [("curves", draw_curves(result, shown))],
-        lambda: [("uhs", draw_uhs(result, shown, code))],
+        lambda: [("uhs", draw_uhs(result, shown))],
         lambda: [("vh", draw_vh(result, shown))],
-        *(partial(draw_disaggregation, result, [place]) for place in shown[:MOST_DISAGGREGATED]),
+        *(partial(draw, result, place) for place in shown[:most_studied] for draw in _charts_of_a_site()),
     ]
     for group in groups[share]:
         yield from ((stem, figure) for stem, figure in group() if figure)
+
+
+def _charts_of_a_site() -> list[Callable[[Result, Place], Iterator[tuple[str, "Figure"]]]]:
+    from psha.report import disaggregation, site_study, tornado
+
+    return [
+        disaggregation.draw_disaggregation,
+        tornado.draw_tornadoes,
+        site_study.draw_code_spectra,
+        site_study.draw_source_curves,
+        site_study.draw_conditional_spectra,
+    ]

@@ -10,27 +10,31 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from psha.arrays import Array
+from psha.codes.eurocode8 import Eurocode8, elastic_spectrum
 from psha.imt import period_of
 from psha.report import _panels, _ticks, style
-from psha.report.eurocode8 import Eurocode8, elastic_spectrum
-from psha.report.labels import SPECTRAL_AXIS, Place, listed, short_target_label, target_label
+from psha.report.labels import SPECTRAL_AXIS, Place, listed, target_label, target_name, target_names
 from psha.results.result import Result
 
 _MOST_TARGETS = 28  # as many as there are styles of line
 
 
-def draw_uhs(result: Result, places: Sequence[Place], code: Eurocode8 | None = None) -> Figure | None:
-    """A panel per place and component. None if the result holds no spectrum."""
+def draw_uhs(
+    result: Result, places: Sequence[Place], code: Eurocode8 | None = None, targets: Sequence[int] = ()
+) -> Figure | None:
+    """A panel per place and component, of all the targets or of some. None if there is no spectrum."""
     measures, periods = spectral_measures(result)
     if not result.targets or len(measures) < (1 if code else 2):
         return None
     places = places[: _panels.MOST_PANELS // len(result.components)]
+    targets = targets or _first_targets(result)
     cases = list(itertools.product(places, range(len(result.components))))
     titles = [f"{place.name}, {result.components[c]}" for place, c in cases]
     figure, panels = _panels.panels_for(result, titles, "Mean uniform hazard spectra")
     for axes, (place, c) in zip(panels, cases, strict=True):
         values = result.uhs[place.site, c][..., measures]
-        for t in _draw_by_target(axes, result, periods, values[0]):
+        _draw_by_target(axes, result, periods, values[0], targets)
+        for t in targets:
             _panels.draw_quantiles(axes, result, periods, values[:, t], style.line_style(t)["color"])
         if code:
             _draw_code(axes, result, code, place.site, result.components[c])
@@ -38,7 +42,7 @@ def draw_uhs(result: Result, places: Sequence[Place], code: Eurocode8 | None = N
         period_axis(axes, periods, SPECTRAL_AXIS)
     for first in range(0, len(panels), len(result.components)):
         _panels.share_top(panels[first : first + len(result.components)])
-    return _finish(figure, panels, result, places)
+    return _finish(figure, panels, result, places, targets)
 
 
 def draw_vh(result: Result, places: Sequence[Place]) -> Figure | None:
@@ -47,21 +51,29 @@ def draw_vh(result: Result, places: Sequence[Place]) -> Figure | None:
     if not (result.targets and len(measures) and len(result.components) == 2):
         return None
     places = places[: _panels.MOST_PANELS]
-    titles = [place.name for place in places]
+    titles, targets = [place.name for place in places], _first_targets(result)
     figure, panels = _panels.panels_for(result, titles, "V/H ratio of the mean spectra, 5% damping")
     for axes, place in zip(panels, places, strict=True):
         horizontal, vertical = result.uhs[place.site, :, 0][..., measures]
-        _draw_by_target(axes, result, periods, vertical / np.where(horizontal > 0, horizontal, np.nan))
+        _draw_by_target(
+            axes, result, periods, vertical / np.where(horizontal > 0, horizontal, np.nan), targets
+        )
         axes.axhline(1, color=style.MUTED, linewidth=0.7)
         axes.set_ylim(0, 1.1 * max(axes.get_ylim()[1], 1))
         period_axis(axes, periods, "Vertical / horizontal")
-    return _finish(figure, panels, result, places)
+    return _finish(figure, panels, result, places, targets)
 
 
-def _finish(figure: Figure, panels: Sequence[Axes], result: Result, places: Sequence[Place]) -> Figure:
+def _first_targets(result: Result) -> Sequence[int]:
+    return range(min(len(result.targets), _MOST_TARGETS))
+
+
+def _finish(
+    figure: Figure, panels: Sequence[Axes], result: Result, places: Sequence[Place], targets: Sequence[int]
+) -> Figure:
     style.legend_below(figure, panels)
-    targets = _panels.others(list(map(target_label, result.targets)), range(_MOST_TARGETS), "targets")
-    return _panels.finish(figure, result, targets + _panels.other_sites(result, places))
+    left_out = _panels.others(target_names(result), targets, "targets")
+    return _panels.finish(figure, result, left_out + _panels.other_sites(result, places))
 
 
 def spectral_measures(result: Result) -> tuple[Array, Array]:
@@ -71,16 +83,15 @@ def spectral_measures(result: Result) -> tuple[Array, Array]:
     return order, periods[order]
 
 
-def _draw_by_target(axes: Axes, result: Result, periods: Array, values: Array) -> range:
+def _draw_by_target(axes: Axes, result: Result, periods: Array, values: Array, shown: Sequence[int]) -> None:
     """`values` is [target, period]. Markers differ, since the ratios of two targets often coincide."""
-    shown = range(min(len(result.targets), _MOST_TARGETS))
     for t in shown:
         look: dict[str, Any] = style.line_style(t) | {"linewidth": 1.3}
         marker = "os^vD<"[t % 6]
         axes.plot(
             periods,
             values[t],
-            label=target_label(result.targets[t]),
+            label=target_name(result, t) if result.code else target_label(result.targets[t]),
             marker=marker,
             ms=3 if t else 2.5,
             mfc="none" if t else None,
@@ -88,9 +99,8 @@ def _draw_by_target(axes: Axes, result: Result, periods: Array, values: Array) -
             zorder=2 if t else 3,
             **look,
         )
-    if unreached := [short_target_label(result.targets[t]) for t in shown if np.isnan(values[t]).all()]:
+    if unreached := [target_name(result, t) for t in shown if np.isnan(values[t]).all()]:
         _panels.say(axes, f"The sources cannot reach {listed(unreached, 4)}.", len(unreached) < len(shown))
-    return shown
 
 
 def _draw_code(axes: Axes, result: Result, code: Eurocode8, site: int, component: str) -> None:

@@ -1,5 +1,6 @@
 """The look of every figure. It leaves rcParams as they were and never touches pyplot."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +21,7 @@ from PIL import Image
 
 from psha.errors import require
 from psha.formats.output import atomic_path
-from psha.report import _layout, _legends
+from psha.report import _layout, _legends, _stamps
 
 # Okabe and Ito's colour-blind-safe colours, without the yellow that vanishes on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -29,6 +30,7 @@ INK, MUTED, RULE, CAUTION = "#1a1a1a", "#595959", "#e3e3e3", "#9a3d00"
 DPI = 150
 FONT_PT, SMALL_PT = 9.0, 7.5
 
+PAGE_IN = 7.6  # about the width of a result's charts, and the longest line of small print
 LEFT_IN = 0.8  # from a figure's edge to its first panel
 
 _FOOTNOTE_PT = 6.5
@@ -109,16 +111,21 @@ def add_heading(figure: Figure, heading: str, subheading: str = "") -> None:
         if text := fitted(words, room_in, size_pt, weight, _LONGEST_HEADING):
             _layout.grow(figure, above_in=_height_in(text, size_pt) + 0.06)
             corner = LEFT_IN / figure.get_figwidth(), 1 - 0.1 / figure.get_figheight()
-            figure.text(*corner, text, va="top", size=size_pt, weight=weight, color=colour)
+            _stamps.use_stamps(
+                figure.text(*corner, text, va="top", size=size_pt, weight=weight, color=colour)
+            )
 
 
 def add_note(figure: Figure, note: str, colour: str = MUTED) -> None:
     """Small print below all that the figure holds, which grows to take the whole of it."""
-    if text := fitted(note, figure.get_figwidth() - 2 * _EDGE_IN, _FOOTNOTE_PT, longest=len(note)):
+    if text := fitted(
+        note, min(figure.get_figwidth(), PAGE_IN) - 2 * _EDGE_IN, _FOOTNOTE_PT, longest=len(note)
+    ):
         height_in = _height_in(text, _FOOTNOTE_PT) + 0.06
         _layout.grow(figure, below_in=height_in)
         corner = _EDGE_IN / figure.get_figwidth(), height_in / figure.get_figheight()
-        figure.text(*corner, text, va="top", size=_FOOTNOTE_PT, color=colour, linespacing=_LINE_SPACING)
+        look: dict[str, Any] = {"size": _FOOTNOTE_PT, "color": colour, "linespacing": _LINE_SPACING}
+        _stamps.use_stamps(figure.text(*corner, text, va="top", **look))
 
 
 def style_axes(axes: Axes) -> Axes:
@@ -143,7 +150,15 @@ def name_panel(axes: Axes, title: str) -> None:
 
 
 def panel_title(title: str, panel_width_in: float) -> str:
-    return fitted(title, panel_width_in + 0.2, FONT_PT, longest=120)
+    """On as few lines as can be, broken at a comma if that takes no more."""
+    room_in = panel_width_in + 0.2
+    whole = fitted(title, room_in, FONT_PT, longest=120)
+    for comma in re.finditer(", ", title if whole.count("\n") == 1 else ""):
+        halves = [
+            fitted(half, room_in, FONT_PT) for half in (title[: comma.start() + 1], title[comma.end() :])
+        ]
+        whole = whole if "\n" in "".join(halves) else "\n".join(halves)
+    return whole
 
 
 def log_scale(axes: Axes, which: str = "xy") -> None:
@@ -190,7 +205,7 @@ def legend_below(figure: Figure, panels: Sequence[Axes] = (), keys: Sequence[Art
             break
     height_in = len(stacks[0]) * 1.5 * SMALL_PT / 72 + 0.1
     _layout.grow(figure, below_in=height_in)
-    figure.legend(
+    drawn = figure.legend(
         handles=list(by_label.values()),
         loc="upper left",
         bbox_to_anchor=tuple(np.array([LEFT_IN - 0.05, height_in]) / figure.get_size_inches()),
@@ -202,6 +217,8 @@ def legend_below(figure: Figure, panels: Sequence[Axes] = (), keys: Sequence[Art
         handletextpad=0.5,
         labelspacing=0.4,
     )
+    for text in drawn.get_texts():
+        _stamps.use_stamps(text)
 
 
 def colour_bar_beside(figure: Figure, panels: Sequence[Axes], scale: ScalarMappable, name: str) -> None:

@@ -59,7 +59,6 @@ def _walk(tree: SourceTree, within: Lineage, weight: float) -> Iterator[tuple[An
 
 def _source(source: Source, within: Lineage, weight: float, job: Job) -> dict[str, Any]:
     extent = source.extent
-    counts = source.counts if isinstance(source, CountedSource) else None
     plain = source.parts[0] if isinstance(source, CountedSource) and len(source.parts) == 1 else source
     found = {
         "name": source.name,
@@ -73,8 +72,7 @@ def _source(source: Source, within: Lineage, weight: float, job: Job) -> dict[st
         "rakes_deg": sorted(set(extent.rakes_deg)),
         "annual_rate": source.total_rate,
         "law": getattr(plain, "magnitudes", None),
-        "bpt": source.occurrence,
-        "counts": str(counts) if counts else None,
+        "occurrence": _occurrence(source),
         "probabilities": [source.probability(years) for years in job.investigation_times],
         "rupture": getattr(plain, "rupture", None),
     }
@@ -89,6 +87,18 @@ def _source(source: Source, within: Lineage, weight: float, job: Job) -> dict[st
             "scaling": _scaling_name(plain.scaling),
         }
     return describe(found)
+
+
+def _occurrence(source: Source) -> dict[str, Any] | None:
+    """None for a Poisson process."""
+    law = source.counts if isinstance(source, CountedSource) else source.occurrence
+    if law is None:
+        return None
+    name = str(law) if isinstance(source, CountedSource) else "BPT, as the equivalent Poisson rate"
+    if not hasattr(law, "aperiodicity"):
+        return {"name": name}
+    name = "BPT renewal process" if isinstance(source, CountedSource) else name
+    return {"name": name} | {key: getattr(law, key) for key in ("aperiodicity", "elapsed_years")}
 
 
 def _scaling_name(scaling: Scaling | str) -> str:

@@ -2,14 +2,17 @@
 
 import base64
 import os
+import re
 import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from psha.codes.eurocode8 import Eurocode8
 from psha.geo.sites import Sites
-from psha.report.eurocode8 import Eurocode8
+from psha.job import Target
+from psha.report.document import results
 from psha.report.html import write_report
 from psha.report.maps import MapSheet
 
@@ -93,7 +96,6 @@ def test_a_click_on_a_grid_shows_that_nodes_curve_and_spectrum(
         points = np.array([text.split(", ") for text in text_of(browser, "#curve circle")], float)
         np.testing.assert_allclose(points.T, [curve.levels, curve.annual_rate], rtol=0.006)
     assert sum(image.is_displayed() for image in find_all(browser, ".sheets img")) == 1
-    assert base64.b64decode(browser.print_page()).startswith(b"%PDF")
 
 
 def test_scattered_sites_are_clickable_and_names_stay_text(browser, open_report, make_result):
@@ -119,6 +121,34 @@ def test_scattered_sites_are_clickable_and_names_stay_text(browser, open_report,
     assert not find_all(browser, "#injected")
     find_all(browser, "#place option")[0].click()
     assert text_of(browser, "#site-name") == ["Taveuni"]
+
+
+def test_it_prints_on_a4_with_the_summary_on_page_one(browser, open_report, make_result, monkeypatch):
+    """With as much as page one can be given."""
+    monkeypatch.setattr(results, "draw_disaggregation", lambda *_: ())  # for speed
+    targets = tuple(Target(50, -np.expm1(-50 / years), years) for years in (30, 50, 475, 975, 2475))
+    result = make_result(
+        Sites([15.1, 15.2], 37.7, names=["A long name " * 20, "B"]),
+        components=("horizontal", "vertical"),
+        statistics=("mean", "q0.05", "q0.16", "q0.5", "q0.84", "q0.95"),
+        targets=targets,
+        disaggregate=True,
+        title="A long title " * 30,
+        stand_ins=["word " * 58],
+        warnings=["word " * 58] * 3,
+    )
+    open_report(result)
+    pdf = base64.b64decode(browser.execute_cdp_cmd("Page.printToPDF", {"preferCSSPageSize": True})["data"])
+    sizes_pt = {tuple(map(float, size)) for size in re.findall(rb"/MediaBox \[0 0 (\S+) (\S+)\]", pdf)}
+    assert [size == pytest.approx((595, 842), abs=1) for size in sizes_pt] == [True]
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    height_mm, width_mm = browser.execute_script(
+        "document.body.style.width = '180mm';"
+        "return [document.querySelector('.page-one').scrollHeight, document.body.scrollWidth]"
+        ".map((px) => px * 25.4 / 96)"
+    )
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert height_mm < 297 - 31 and width_mm < 180.5
 
 
 def test_a_result_with_no_hazard_says_so(browser, open_report, make_result):

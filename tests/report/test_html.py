@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from psha.codes.eurocode8 import Eurocode8
 from psha.errors import InputError
 from psha.geo.sites import Sites
-from psha.report._explorer import thin
-from psha.report.eurocode8 import Eurocode8
+from psha.report.document.explorer import thin
 from psha.report.html import write_report
 
 
@@ -20,7 +20,7 @@ def embedded(page):
     return json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
 
 
-def test_cautions_and_hashes_come_first_and_nothing_is_fetched(make_result, tmp_path):
+def test_cautions_come_first_hashes_last_and_nothing_is_fetched(make_result, tmp_path):
     extrapolation = [
         {"component": "horizontal", "model": "RLS23", "imt": imt, "share": share, "sites_sampled": 1}
         for imt, share in (("PGA", 0.25), ("SA(1.0)", 0.625))
@@ -34,7 +34,15 @@ def test_cautions_and_hashes_come_first_and_nothing_is_fetched(make_result, tmp_
         inputs=inputs,
     )
     page = write_report(result, tmp_path / "report.html").read_text("utf-8")
-    marks = ["ZS9 outline", "62.5% at SA(1.0)", "Above ground", "ab" * 32, "<img", 'id="curves"', 'id="uhs"']
+    marks = [
+        "Design values",
+        "ZS9 outline",
+        "Above ground",
+        'id="model"',
+        "62.5% at SA(1.0)",
+        'id="uhs"',
+        "ab" * 32,
+    ]
     assert sorted(marks, key=page.index) == marks
     assert set(re.findall(r'(?:src|href)="(#|\w+:|.)', page)) == {"#", "data:"}
 

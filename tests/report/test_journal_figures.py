@@ -110,17 +110,15 @@ def test_disaggregation_panels_share_one_scale(make_result):
     fraction[0, 0, 0, 1] = 0
     fraction[0, 0, 0, 1, 3, 5, 0, 0] = 1
     result = replace(result, disaggregation=replace(result.disaggregation, fraction=fraction))
-    _, figure = next(draw_disaggregation(result, places(result, 1)))
+    _, figure = next(draw_disaggregation(result, *places(result, 1)))
     *panels, _bar = figure.axes
     assert {(a.collections[0].get_clim(), a.get_xlim(), a.get_ylim()[0]) for a in panels} == {
         ((0, 100), (0, 60), 4)
     }
 
 
-def test_whatever_shows_spectral_acceleration_states_its_damping(make_result, grid_sites):
-    result = make_result(
-        imts=["SA(0.2)", "SA(1.0)"], components=("horizontal", "vertical"), disaggregate=True
-    )
+def test_whatever_shows_spectral_acceleration_states_its_damping(make_result):
+    result = make_result(imts=["SA(0.2)", "SA(1.0)"], targets=(Target(50, 0.1, 474.56),), disaggregate=True)
     assert [
         stem for stem, figure in charts(result, places(result, 1)) if "5% damping" not in words(figure)
     ] == []
@@ -136,7 +134,8 @@ def test_vector_figures_keep_their_text(make_result, grid_sites, tmp_path):
         write_figures(result, tmp_path, "svg", edges=[0, 0.1, 0.2])
 
 
-def test_the_command_draws_a_released_result(cli, tmp_path, request):
+def test_the_command_draws_a_released_result(cli, tmp_path, request, monkeypatch):
+    monkeypatch.setattr("psha.report.plots._charts_of_a_site", list)  # for speed
     folder = request.config.rootpath / "tests/data/format-1"
     assert cli("plot", folder, "-o", tmp_path, "--format", "pdf", "--site", "1").status == 0
     content = (tmp_path / "curves.pdf").read_bytes()

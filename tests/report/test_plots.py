@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
+from psha.codes.eurocode8 import Eurocode8, elastic_spectrum
 from psha.errors import InputError
 from psha.geo.sites import Sites
 from psha.job import Target
 from psha.report import style
 from psha.report._raster import SEA_RGB, hillshade
 from psha.report.curves import draw_curves
-from psha.report.eurocode8 import Eurocode8, elastic_spectrum
 from psha.report.labels import places
 from psha.report.maps import MapSheet, draw_map
 from psha.report.plots import charts, write_plots
@@ -113,7 +113,12 @@ def test_nine_return_periods_are_all_spectra_and_all_guides(make_result):
     axes = draw_curves(result, places(result, 1)).axes[0]
     level = sorted(1 / line.get_ydata()[0] for line in axes.lines if list(line.get_xdata()) == [0, 1])
     assert level == pytest.approx(periods)
-    assert [text.get_text() for text in axes.texts][-1] == "6 targets, 30 years to 201 years"
+    assert [text.get_text() for text in axes.texts] == [
+        "2,475 years",
+        "975 years",
+        "475 years",
+        "6 targets, 30 years to 201 years",
+    ]
 
 
 def test_the_legend_of_the_curves_covers_no_panel(make_result):

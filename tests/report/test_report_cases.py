@@ -1,7 +1,5 @@
-"""What the report lists: every disaggregation, each input once, and the paths of the tree."""
+"""What the figures and the record must not lose: the rarest targets, each input once, and the sea."""
 
-import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +7,6 @@ import pytest
 from builders import job, point
 
 import psha
-from psha.report import html
 from psha.report._raster import SEA_RGB
 from psha.report.disaggregation import draw_disaggregation
 from psha.report.labels import places
@@ -24,21 +21,8 @@ def result():
     return psha.run(job([source], imts=imts, return_periods=[30, 50, 475, 975], disaggregation=request))
 
 
-def test_the_page_lists_cases_inputs_and_paths(result, tmp_path, monkeypatch):
-    monkeypatch.setattr(html, "_sections", lambda *_: [{"id": "disaggregation", "title": "", "pictures": []}])
-    files = ("study/job.toml", "a"), ("study/dem/island.asc", "b"), ("/home/me/study/dem/island.asc", "b")
-    more = {
-        "inputs": [{"path": path, "sha256": digest} for path, digest in files],
-        "paths": {"horizontal": [{"name": "<b>low", "weight": 0.125}, {"name": "high", "weight": 0.875}]},
-    }
-    page = html.write_report(replace(result, info=result.info | more), tmp_path / "r.html").read_text()
-    assert len(re.findall(r"<td>\S+ &gt; \S+ g, \d+ years</td>", page)) == 12
-    assert re.findall(r"<td>(\S+)</td><td><code>", page) == ["job.toml", "dem/island.asc"]
-    assert "<td>&lt;b&gt;low</td><td>0.125</td>" in page
-
-
 def test_plots_keep_the_rarest_targets_and_say_so(result):
-    ((_, figure),) = draw_disaggregation(result, places(result, 1))
+    ((_, figure),) = draw_disaggregation(result, *places(result, 1))
     titles = [axes.get_title("left").split() for axes in figure.axes[:6]]
     assert {(words[0], words[4]) for words in titles} == {
         (imt, years) for imt in result.imts for years in ("475", "975")

@@ -48,6 +48,7 @@ function pick(event) {
   const x = ((event.clientX - shown.left) * image.naturalWidth) / shown.width - left;
   const y = ((event.clientY - shown.top) * image.naturalHeight) / shown.height - top;
   if (x < 0 || x > width || y < 0 || y > height) return;
+  document.body.classList.add("picked"); // and so printed
   let nearest = Infinity;
   for (let index = 0; index < data.count; index++) {
     const [across, down] = positionOf(siteAt(index));
@@ -137,14 +138,14 @@ function chart(holder, title, x, xLabel, y, yLabel) {
 }
 
 function drawCurve(component, time, measure) {
-  const { name, unit, levels } = data.measures[measure];
+  const { name, unit, period, levels } = data.measures[measure];
   const points = curveAt(component, time, measure);
   const highest = Math.max(...points.map(([, rate]) => rate));
   const marked = data.guides[time].map(([, rate]) => rate);
   const y = logAxis(Math.min(1e-6, (highest || 1) / 1e3, ...marked), Math.max(highest || 1e-2, ...marked));
   const x = unit === "intensity" ? linearAxis(levels.at(-1)) : logAxis(levels[0], levels.at(-1));
   const title = `Hazard curve, ${data.components[component]} ${name}`;
-  const plot = chart(byId("curve"), title, x, `${name} (${unit})`, y, "Annual rate of exceedance");
+  const plot = chart(byId("curve"), title, x, `${name}${period ? ", 5% damping" : ""} (${unit})`, y, "Annual rate of exceedance");
   for (const [label, rate] of data.guides[time]) {
     plot.line([[x.ticks[0][0], rate], [10 * levels.at(-1), rate]], "#595959", true);
     if (label) plot.note(label, rate);
@@ -172,7 +173,7 @@ function drawSpectrum(component) {
   const code = data.code ? codeSpectra(component, targets, x.longest) : [];
   const highest = Math.max(0, ...[...spectra, ...code].flat().map(([, value]) => value).filter(Number.isFinite));
   const title = `Uniform hazard spectrum, ${data.components[component]}`;
-  const plot = chart(byId("spectrum"), title, x, "Period (s)", linearAxis(highest || 1), "Spectral acceleration (g)");
+  const plot = chart(byId("spectrum"), title, x, "Period (s)", linearAxis(highest || 1), "Spectral acceleration, 5% damping (g)");
   code.forEach((points, target) => plot.line(points, data.code.ag ? "black" : colour(target), true));
   spectra.forEach((points, target) => {
     plot.line(points, colour(target));
@@ -246,7 +247,7 @@ offer("map", sheets.map((sheet) => sheet.children[0].alt), showMap);
 offer("place", data.places.map(([, name]) => name), choosePlace);
 offer("component", data.components);
 offer("measure", data.measures.map(({ name }) => name));
-offer("time", data.times.map((years) => `${years} years`));
+offer("time", data.times);
 for (const sheet of sheets) sheet.children[0].addEventListener("click", pick);
 document.body.classList.add("live");
 showMap();

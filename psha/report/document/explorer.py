@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from psha.arrays import Array
+from psha.codes.eurocode8 import Eurocode8, elastic_spectrum
+from psha.durations import duration_text
 from psha.geo.sites import Sites
 from psha.imt import period_of, unit_of
-from psha.report.eurocode8 import Eurocode8, elastic_spectrum
 from psha.report.labels import Place, guide_lines, site_name, target_label
 from psha.report.style import PALETTE
 from psha.results.result import Result
@@ -46,7 +47,7 @@ def explorer_data(
         "names": [site_name(result, site)[:_LONGEST_NAME] for site in kept.tolist()] if named else None,
         "places": [[int(kept.searchsorted(place.site)), place.name[:_LONGEST_NAME]] for place in shown],
         "components": result.components,
-        "times": [float(years) for years in result.investigation_times],
+        "times": [duration_text(years) for years in result.investigation_times],
         "measures": [_measure(imt, levels) for imt, levels in zip(result.imts, result.levels, strict=True)],
         "targets": [target_label(target) for target in result.targets],
         "guides": [

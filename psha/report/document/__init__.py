@@ -1,0 +1,1 @@
+"""The parts of the HTML report, in the order of `psha.report.html`."""
