@@ -19,12 +19,12 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 def blocks(page):
     """(file name, language, text). A block is a file if the sentence before it ends: as `NAME`:"""
-    pattern = r"(?:\bas\s`([^`\s]+)`:\n\n)?^```(\w+)\n(.*?)^```"
+    pattern = r"(?:\bas\s`([^`\s]+)`:\n\n)?^```(\w*)\n(.*?)^```"
     return re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if {kind for _, kind, _ in blocks(p)} - {"text"}], ids=lambda p: p.stem
+    "page", [p for p in PAGES if {kind for _, kind, _ in blocks(p)} - {"text", ""}], ids=lambda p: p.stem
 )
 def test_blocks_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -43,6 +43,18 @@ def test_blocks_run(page, cli, tmp_path, monkeypatch):
                 if words := shlex.split(line, comments=True):
                     outcome = cli(*words[1:])
                     assert (words[0], outcome.status) == ("psha", 0), f"{line}\n{outcome.err}"
+
+
+_NOT_YET = ("performance", "verification")
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if p.stem not in _NOT_YET], ids=lambda page: page.stem)
+def test_commands_survive_a_shell(page):
+    """A shell reads some signs itself, and zsh passes a comment on as arguments."""
+    for _, _, text in blocks(page):
+        if re.match(r"(\w+=\S+ )*(psha|python|make|dask|chromium) ", text):
+            unquoted = re.sub(r"""\"[^"]*"|'[^']*'""", "", text.replace("\\\n", " "))
+            assert not re.search(r"[][()<>|&;*?{}#$`]|^ ", unquoted, re.MULTILINE), text
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
