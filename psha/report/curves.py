@@ -119,7 +119,6 @@ def label_targets(axes: Axes, result: Result, years: float) -> None:
 def _motion_axis(imts: Sequence[str]) -> str:
     if imts == [INTENSITY]:
         return "Intensity (MCS)"
-    units = {unit_of(imt) for imt in imts}
-    unit = units.pop() if len(units) == 1 else "units in the legend"
+    units = " or ".join(dict.fromkeys(map(unit_of, imts)))
     damping = "; SA at 5% damping" * any(period_of(imt) > 0 for imt in imts)
-    return f"Ground motion ({unit}{damping})"
+    return f"{'Level' if ' or ' in units else 'Ground motion'} ({units}{damping})"

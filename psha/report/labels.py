@@ -83,12 +83,11 @@ def guide_lines(result: Result, years: float, label_gap: float) -> list[tuple[li
 
 
 def _shared_label(result: Result, targets: Sequence[Target]) -> str:
-    """Such as "30 and 50 years", "10% and 2% in 50 years" or "SLO and SLD"."""
+    """Such as "30 to 201 years", "10% and 2% in 50 years" or "SLO and SLD"."""
     labels = [target_name(result, result.targets.index(target)).split(" (")[0] for target in targets]
-    if len(targets) > 3:
-        return f"{len(targets)} targets, {labels[0]} to {labels[-1]}"
     firsts, endings = zip(*(label.partition(" ")[::2] for label in labels), strict=True)
-    return f"{listed(firsts)} {endings[0]}".rstrip() if len(set(endings)) == 1 else listed(labels)
+    words, ending = (list(firsts), f" {endings[0]}") if len(set(endings)) == 1 else (labels, "")
+    return ((f"{words[0]} to {words[-1]}" if len(words) > 3 else listed(words)) + ending).rstrip()
 
 
 def site_name(result: Result, site: int) -> str:
@@ -110,7 +109,7 @@ def places(result: Result, most: int) -> list[Place]:
     sites, grid = result.sites, result.sites.grid
     if grid is None:
         return [Place(site, site_name(result, site)) for site in range(min(most, len(sites)))]
-    (measure,) = headline_measures(result.imts, 1)
+    measure = headline_measures(result.imts, 1)[0] if result.targets else 0
     first_map = result.uhs[:, 0, 0, design_target(result), measure] if result.targets else np.array([np.nan])
     if np.isfinite(first_map).any():
         peak, role = int(np.nanargmax(first_map)), f"Highest {result.imts[measure]}"

@@ -27,7 +27,7 @@ _SIDE_PX, _THINNEST_PX = 810, 90  # of the mapped area
 _LEFT_PX, _RIGHT_PX, _TOP_PX, _BELOW_PX = 120, 165, 12, 66
 _TITLE_PT, _TITLE_PX = 11.0, 44
 _PRINT_FINENESS = 3  # 450 dpi
-_MOST_DOTS = 50_000
+_MOST_DOTS, _MOST_NAMED_SITES = 50_000, 25
 
 
 def draw_map(
@@ -133,14 +133,13 @@ class MapSheet:
         self._dotted = slice(0, 0) if sites.grid else slice(None, None, -(-len(sites) // _MOST_DOTS))
         points = np.c_[extent.unwrap(sites.lon[self._dotted]), sites.lat[self._dotted]]
         area = np.clip(40_000 / len(sites), 1.5, 60)
-        is_few = len(sites) <= 100
         look: dict[str, Any] = {"edgecolors": style.INK, "linewidths": 0.6 * (area > 30)}
         self._dots = axes.scatter(
             points[:, 0], points[:, 1], area, zorder=1.5, rasterized=len(points) > 5000, **look
         )
         if not sites.grid:
             keys.append(Line2D([], [], label="Site", marker="o", ls="", mfc="white", mec=style.INK, mew=0.6))
-        if not sites.grid and sites.names is not None and is_few:
+        if not sites.grid and sites.names is not None and len(sites) <= _MOST_NAMED_SITES:
             spots_px = axes.transData.transform(points)
             names.reserve(spots_px)
             names.write(sites.names, list(spots_px[:, None]), 6)

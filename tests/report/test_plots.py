@@ -117,7 +117,7 @@ def test_nine_return_periods_are_all_spectra_and_all_guides(make_result):
         "2,475 years",
         "975 years",
         "475 years",
-        "6 targets, 30 years to 201 years",
+        "30 to 201 years",
     ]
 
 

@@ -12,6 +12,7 @@ from psha.geo.sites import Sites
 from psha.report import style
 from psha.report._extent import Extent, extent_of, surroundings
 from psha.report.document.blocks import Picture, map_picture
+from psha.report.document.levels import by_rarity
 from psha.report.labels import design_target, headline_measures
 from psha.report.maps import MapSheet, map_title
 from psha.results.maps import disaggregation_layers, map_layers
@@ -83,7 +84,8 @@ def of_the_hazard(result: Result) -> tuple[list[Sheet], int]:
     means = [each for each in means if (each.component, each.imt) == (means[0].component, means[0].imt)]
     means = sorted(means, key=lambda each: -each.target.return_period if each.target else 0)[:2]
     layers = [layer for layer in layers if layer.imt in imts]
-    layers.sort(key=lambda layer: layer.target != result.targets[design_target(result)])
+    order = [result.targets[t] for t in (design_target(result), *by_rarity(result)[::-1])] if layers else []
+    layers.sort(key=lambda layer: order.index(layer.target) if layer.target else 0)
     sheet, sheets = MapSheet(result), list[Sheet]()
     for layer in layers[: most - len(means)] + means:
         if sum(len(each.picture.source) for each in sheets) < _MOST_BYTES:

@@ -20,7 +20,7 @@ from psha.report.document.blocks import (
     counted,
     number,
 )
-from psha.report.document.levels import code_levels_g, in_order
+from psha.report.document.levels import by_rarity, code_levels_g, in_order
 from psha.report.document.study import main_source, mode_text
 from psha.report.labels import (
     Place,
@@ -87,12 +87,12 @@ def _site(result: Result, place: Place) -> str:
 
 
 def _shown_targets(result: Result) -> list[int]:
-    """A code's, or else those nearest to the design target."""
+    """A code's, or else the design target and the next rarer, or failing those the next commoner."""
     if result.code or not result.targets:
         return result.code.targets.tolist() if result.code else []
-    ln_years = np.log([target.return_period for target in result.targets])
-    nearest = np.argsort(np.abs(ln_years - ln_years[design_target(result)]), kind="stable")
-    return sorted(nearest[:_MOST_TARGETS].tolist(), key=ln_years.__getitem__)
+    order = by_rarity(result)
+    last = min(order.index(design_target(result)) + _MOST_TARGETS, len(order))
+    return order[max(last - _MOST_TARGETS, 0) : last]
 
 
 def _design_values(result: Result, place: Place) -> Table:
