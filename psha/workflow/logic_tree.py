@@ -26,10 +26,10 @@ def _described(tree: LogicTree, most: int) -> dict[str, Any]:
         ((_, choices),) = tree.heaviest_paths(1)
         most = min(most, max(_MOST_NAMES // max(len(choices), 1), 1))
     paths = tree.heaviest_paths(most)
-    unlisted_weight = 0.0 if len(paths) == count else 1 - math.fsum(weight for weight, _ in paths)
+    listed_weight = 1.0 if len(paths) == count else min(math.fsum(weight for weight, _ in paths), 1.0)
     summary = f"{path_count_text(count)} path{'s' * (count > 1)}"
     if len(paths) < count:
-        summary += f". Listed are the {len(paths):,} heaviest, with {1 - unlisted_weight:.3g} of the weight"
+        summary += f". Listed are the {len(paths):,} heaviest, with {listed_weight:.3g} of the weight"
     return {
         "path_count": count if count < 10**300 else None,  # JSON's readers hold no more
         "summary": f"{summary}.",
@@ -41,7 +41,7 @@ def _described(tree: LogicTree, most: int) -> dict[str, Any]:
             }
             for weight, choices in paths
         ],
-        "unlisted_weight": max(unlisted_weight, 0.0),
+        "unlisted_weight": 1 - listed_weight,
         "weights_vary_by_measure": tree.weighs_by_measure,
     }
 

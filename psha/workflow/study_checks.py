@@ -12,6 +12,7 @@ from psha.durations import duration_text
 from psha.hazard.plan import Plan
 from psha.imt import INTENSITY, period_of, unit_of
 from psha.job import Job, whole_sources_in
+from psha.results.maps import is_return_period
 from psha.results.result import Result
 from psha.results.study import CORRELATION_CAVEAT
 from psha.seismicity.compound import CompoundSource
@@ -131,6 +132,14 @@ def _caution(result: Result, rivals: _Rivals, site: int, target: int, measure: i
     return (
         f"{'One branch stands' if one else f'{len(apart)} branches stand'} apart in {rivals.title}: {names} "
         f"(weight {weights[apart].sum():.3g}) give{'s' * one} {span(apart)}, and {rest} {span(others)}. "
-        f"That is for {result.components[rivals.component]} {imt} at site '{result.sites.name(site)}', "
-        f"with a return period of {duration_text(float(f'{result.targets[target].return_period:.4g}'))}."
+        f"That is for {result.components[rivals.component]} {imt} at {_where_and_when(result, site, target)}."
     )
+
+
+def _where_and_when(result: Result, site: int, number: int) -> str:
+    sites, target = result.sites, result.targets[number]
+    where = f"({sites.lon[site]:.3f}, {sites.lat[site]:.3f})" if sites.grid else f"site '{sites.name(site)}'"
+    if is_return_period(target):
+        years = round(target.return_period) if target.return_period >= 10 else target.return_period
+        return f"{where}, and a return period of {duration_text(years)}"
+    return f"{where}, and {100 * target.poe:g}% in {duration_text(target.investigation_time)}"
