@@ -8,7 +8,6 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from psha import limits
 from psha.arrays import Array
 from psha.codes.ntc2018 import Ntc2018
 from psha.durations import parse_duration
@@ -16,8 +15,15 @@ from psha.errors import InputError, located, require, suggestion
 from psha.geo.amplification import Amplification
 from psha.geo.sites import Sites
 from psha.geo.terrain import Terrain
-from psha.gmm.base import Distance, GroundMotionModel
-from psha.imt import default_levels, parse_imt, period_of, unit_of
+from psha.gmm.base import GroundMotionModel
+from psha.imt import default_levels, parse_imt
+from psha.job_requests import (
+    ConditionalSpectrumRequest,
+    DisaggregationRequest,
+    Levels,
+    check_levels,
+    levels_for,
+)
 from psha.seismicity.compound import CompoundSource, parts_of
 from psha.seismicity.sources import Source
 from psha.weights import Alternatives
@@ -26,9 +32,7 @@ from psha.weights import Alternatives
 SourceTree: TypeAlias = "Source | Sequence[SourceTree] | Alternatives[SourceTree]"
 ModelChoice: TypeAlias = GroundMotionModel | Alternatives[GroundMotionModel]
 GroundMotion: TypeAlias = ModelChoice | Mapping[str, ModelChoice]  # for every source, or by group
-Levels: TypeAlias = Sequence[float] | Mapping[str, Sequence[float]]  # for every measure, or by measure
 
-_HIGHEST_LEVEL_G = 50.0
 _CHOICES = {
     "average": ("probabilities", "rates"),
     "quantile_rule": ("step", "interpolated"),
@@ -49,19 +53,6 @@ def whole_sources_in(tree: SourceTree) -> Iterator[Source]:
 def sources_in(tree: SourceTree) -> Iterator[Source]:
     """The same, with each compound source as its plain parts."""
     return (part for source in whole_sources_in(tree) for part in parts_of(source))
-
-
-def _levels_for(levels: Levels, imt: str) -> Sequence[float]:
-    if isinstance(levels, Mapping):
-        return next((values for name, values in levels.items() if parse_imt(name) == imt), ())
-    return levels
-
-
-def _check_levels(levels: Sequence[float], imt: str) -> None:
-    limits.check_limit("levels", len(levels), limits.LEVELS)
-    require(all(1e-30 < level < 1e30 for level in levels), "levels must be positive.")
-    if unit_of(imt) == "g" and max(levels, default=0) > _HIGHEST_LEVEL_G:
-        raise InputError(f"{max(levels):g} is no level of {imt} in g. If it is in gal, divide by 980.665.")
 
 
 @dataclass(frozen=True)
@@ -117,59 +108,6 @@ class Numerics:
         require(2 <= self.max_paths <= 1_000_000, "max_paths must be between 2 and 1,000,000.")
 
 
-@dataclass(frozen=True, kw_only=True)
-class DisaggregationRequest:
-    """Disaggregate the mean hazard at each of the job's targets, and at any `levels` besides.
-
-    Bins have a width, or explicit edges, which gain outer bins where hazard lies beyond them. A rupture's
-    epsilon is that of the level itself ("threshold"), or is spread over the motions above it ("exceedance").
-    """
-
-    imts: Sequence[str] = ()  # all the job's, if empty
-    levels: Levels = ()
-    distance: Distance = "rrup"
-    magnitude_bin: float = 0.25
-    magnitude_origin: float = 0.0
-    magnitude_on_edge: Literal["above", "below"] = "above"  # its bin; the second is OpenQuake's
-    distance_bin_km: float = 5.0
-    magnitude_edges: Sequence[float] = ()
-    distance_edges_km: Sequence[float] = ()
-    epsilon_edges: Sequence[float] = ()
-    epsilon: Literal["threshold", "exceedance"] = "threshold"
-    by_source: bool = False
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "imts", tuple(dict.fromkeys(map(parse_imt, self.imts))))
-        require(0.005 <= self.magnitude_bin <= 100, "magnitude_bin must be between 0.005 and 100.")
-        require(0.01 <= self.distance_bin_km <= 1e5, "distance_bin_km must be between 0.01 and 100,000.")
-        require(abs(self.magnitude_origin) <= 100, "magnitude_origin is not a magnitude.")
-        for name in ("magnitude_edges", "distance_edges_km", "epsilon_edges"):
-            edges = np.array(getattr(self, name), float)
-            require((np.diff(edges) > 0).all(), f"{name} must rise.")
-            require(name == "epsilon_edges" or (np.abs(edges) <= 1e5).all(), f"{name} must be finite.")
-
-    def levels_of(self, imt: str) -> Sequence[float]:
-        return _levels_for(self.levels, imt)
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConditionalSpectrumRequest:
-    """A conditional spectrum for each of `imts` at each of the job's targets.
-
-    Ruptures count by their rate of exceeding the level, or by that of its very occurrence.
-    """
-
-    imts: Sequence[str]
-    weights: Literal["exceedance", "occurrence"] = "exceedance"
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "imts", tuple(dict.fromkeys(map(parse_imt, self.imts))))
-        require(self.imts, "imts: name at least one measure to condition on.")
-        for imt in self.imts:
-            require(period_of(imt) >= 0, f"imts: the correlation is for PGA and SA, and not for {imt}.")
-        require(self.weights in ("exceedance", "occurrence"), "weights are 'exceedance' or 'occurrence'.")
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Job:
     """`poes` are solved for in every investigation time, and `return_periods` in the first."""
@@ -220,7 +158,7 @@ class Job:
         self._check_targets()
         for imt in self.imts:
             with located("levels"):
-                _check_levels(_levels_for(self.levels, imt), imt)
+                check_levels(levels_for(self.levels, imt), imt)
         for group in self.groups:
             require(self.reach_km(group) > 0, "max_distance_km must be positive.")
             for component in self.components:
@@ -268,7 +206,7 @@ class Job:
         imts = request.imts or self.imts
         for imt in imts:
             require(imt in self.imts, f"{imt} is not among the job's measures.")
-            _check_levels(request.levels_of(imt), imt)
+            check_levels(request.levels_of(imt), imt)
         counts = {len(request.levels_of(imt)) for imt in imts}
         require(len(counts) == 1, "give as many levels for each measure.")
         require(self.targets or counts != {0}, "it needs a return period, a probability or a level.")
@@ -313,7 +251,7 @@ class Job:
         return Target(first, -math.expm1(-first / return_period), return_period)
 
     def levels_of(self, imt: str) -> Array:
-        given = _levels_for(self.levels, imt)
+        given = levels_for(self.levels, imt)
         return np.unique(np.array(given, float)) if len(given) else default_levels(imt)
 
     def models(self, component: str, group: str) -> ModelChoice:

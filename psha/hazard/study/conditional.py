@@ -4,7 +4,7 @@ Given that one measure is at its level, a rupture with the epsilon e there makes
 with the mean mu + rho e sigma and the variance sigma^2 (1 - rho^2). The spectrum is the mixture of those.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
@@ -64,11 +64,15 @@ class Conditioner:
             sources = [*curves.term.sources, *curves.term.compound_parts]
             parts += [_Part(index, some, scales) for some in plan.parts_of(sources)]
         weight, first, second = sum(mapper(partial(self._moments, hazard), parts), self._no_moments(hazard))
-        ln_levels = hazard.ln_mean_uhs[:, [plan.imts.index(imt) for imt in self.request.imts], :, None]
+        conditions = [plan.imts.index(imt) for imt in self.request.imts]
+        ln_levels = hazard.ln_mean_uhs[:, conditions, :, None]
         weight = np.where((weight > 0) & ~np.isnan(ln_levels), weight, np.nan)
         offset = first / weight
+        # The moments are of the models' own motions. Amplification moves each period by its own factor.
+        ln_factors = hazard.block.ln_amplification * hazard.terms[0].term.amplified
+        ln_gains = ln_factors[:, None, None, self.measures] - ln_factors[:, conditions, None, None]
         return {
-            "median": np.exp(ln_levels + offset),
+            "median": np.exp(ln_levels + offset + ln_gains),
             "sigma_ln": np.sqrt(np.maximum(second / weight - offset**2, 0)),
         }
 
@@ -81,37 +85,43 @@ class Conditioner:
         """[moment 0 to 2, site, conditioning measure, target, imt], about the conditioning log level."""
         term, block, moments = hazard.terms[part.term].term, hazard.block, self._no_moments(hazard)
         ln_levels = term.before_amplification(hazard.ln_mean_uhs, block)
-        ln_factors = block.ln_amplification * term.amplified
         factors = hazard.tree.mean_factors[hazard.target_times, part.term]  # [target, measure]
-        for source in part.sources:
-            scale = part.scales.get(source.source)
-            for found, motions in term.shaking([source], block, self.measures):
-                sum_by_site = partial(_sum_by_site, found.site, len(block))
-                for case, target in np.ndindex(moments.shape[2:4]):
-                    own = self.imts.index(self.request.imts[case])
-                    measure = self.measures[own]
-                    rates = found.rates * factors[target, measure]
-                    rates = rates if scale is None else rates * scale[found.site, measure, target]
-                    # Where the target is out of reach, any level will do: the spectrum ends up as NaN.
-                    ln_level = np.nan_to_num(ln_levels[found.site, measure, target])
-                    epsilon = (ln_level - motions[own].ln_median) / term.scatters[measure].sigma(
-                        motions[own].sigma
-                    )
-                    weights = self._weights(term.scatters[measure], rates, motions[own], ln_level)
-                    moments[0, :, case, target] += sum_by_site(weights)[:, None]
-                    for index, (other, motion) in enumerate(zip(self.measures, motions, strict=True)):
-                        if index == own:
-                            continue  # it is at its level exactly
-                        rho = self.correlations[case, index]
-                        origin = ln_level + (ln_factors[:, measure] - ln_factors[:, other])[found.site]
-                        mean = motion.ln_median - origin + rho * motion.sigma * epsilon
-                        square = mean**2 + (1 - rho**2) * np.square(motion.sigma)
-                        moments[1, :, case, target, index] += sum_by_site(weights * mean)
-                        moments[2, :, case, target, index] += sum_by_site(weights * square)
+        batches = (
+            (part.scales.get(source.source), *batch)
+            for source in part.sources
+            for batch in term.shaking([source], block, self.measures)
+        )
+        for scale, found, motions in batches:
+            for case, target in np.ndindex(moments.shape[2:4]):
+                measure = hazard.plan.imts.index(self.request.imts[case])
+                rates = found.rates * factors[target, measure]
+                if scale is not None:
+                    rates = rates * scale[found.site, measure, target]
+                # Where the target is out of reach, any level will do: the spectrum ends up as NaN.
+                ln_level = np.nan_to_num(ln_levels[found.site, measure, target])
+                terms = self._terms_of_moments(case, term.scatters[measure], rates, motions, ln_level)
+                for moment, imts, values in terms:
+                    by_site = np.bincount(found.site, values.sum(axis=0), len(block))
+                    moments[moment, :, case, target, imts] += by_site[:, None]
         # A model that counts at the conditioning period, and lacks another, leaves that one unknown.
         lacking = np.isin(self.measures, term.lacking)
         moments[1:] = np.where(lacking & (moments[0] > 0), np.nan, moments[1:])
         return moments
+
+    def _terms_of_moments(
+        self, case: int, scatter: Scatter, rates: Array, motions: Sequence[Motion], ln_level: Array
+    ) -> Iterator[tuple[int, slice, Array]]:
+        """The number of a moment, the imts that it is for, and each rupture's term in it."""
+        own = self.imts.index(self.request.imts[case])
+        weights = self._weights(scatter, rates, motions[own], ln_level)
+        yield 0, slice(None), weights
+        epsilon = (ln_level - motions[own].ln_median) / scatter.sigma(motions[own].sigma)
+        for index, (rho, motion) in enumerate(zip(self.correlations[case], motions, strict=True)):
+            if index != own:  # which is at its level exactly
+                mean = motion.ln_median - ln_level + rho * motion.sigma * epsilon
+                variance = (1 - rho**2) * np.square(motion.sigma)
+                yield 1, slice(index, index + 1), weights * mean
+                yield 2, slice(index, index + 1), weights * (mean**2 + variance)
 
     def _weights(self, scatter: Scatter, rates: Array, motion: Motion, ln_level: Array) -> Array:
         """Each rupture's rate of exceeding the level, or the density of its rate of reaching just that."""
@@ -125,8 +135,3 @@ class Conditioner:
         if scatter.highest_ln_level < np.inf:
             chances = np.maximum(chances - scatter.chances((scatter.highest_ln_level - ln_median) / sigma), 0)
         return rates * chances
-
-
-def _sum_by_site(site: Array, sites: int, values: Array) -> Array:
-    """Of [k, n] values, whose columns are at the sites `site`."""
-    return np.bincount(site, values.sum(axis=0), sites)
