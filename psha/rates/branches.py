@@ -11,7 +11,8 @@ import numpy as np
 
 from psha.arrays import Array
 from psha.errors import require
-from psha.rates.estimate import Grid, Rates, ZoneRates
+from psha.rates.estimate import Rates, ZoneRates
+from psha.rates.grid import Grid
 from psha.rates.recurrence import a_value
 
 _LEAST_B = 0.1

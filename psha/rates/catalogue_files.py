@@ -178,6 +178,8 @@ def _with_time_of_day(dates: Dates, table: Table, names: Mapping[str, str]) -> D
         return np.array([float(t.replace(",", ".")) if _CLOCK_PART.fullmatch(t) else np.nan for t in texts])
 
     hours = numbers("hour") + np.nan_to_num(numbers("minute")) / 60 + np.nan_to_num(numbers("second")) / 3600
+    if np.all(hours < 1) and np.all(hours > 0) and "minute" not in names:  # as a spreadsheet holds a time
+        hours = 24 * hours
     clock = np.array([hours_of(text) for text in table.texts(names["hour"])], float)
     hours = np.where(hours <= 24, hours, clock)
     day_years = dates.until - dates.start

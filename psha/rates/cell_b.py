@@ -8,7 +8,8 @@ import numpy as np
 from psha.arrays import Array
 from psha.errors import InputError, require
 from psha.geo.sphere import to_cartesian_km
-from psha.rates.estimate import FEWEST_EVENTS_FOR_B, Grid, Rates, estimate_b
+from psha.rates.estimate import FEWEST_EVENTS_FOR_B, Rates, estimate_b
+from psha.rates.grid import Grid
 
 
 @dataclass(frozen=True)

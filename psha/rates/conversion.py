@@ -81,6 +81,11 @@ def convert_magnitudes(magnitude: Array, scales: Array, formulas: Sequence[str])
     if waiting.any():
         names = ", ".join(name or "unstated" for name in np.unique(scales[waiting])[:6])
         announce(f"{waiting.sum():,} magnitudes ({names}) have no formula, and are used unconverted.")
+    if len(relations) + waiting.any() > 1:
+        announce(
+            "The scales now round their magnitudes to different steps, which biases the rates unless each "
+            "completeness lies midway between two magnitudes of the commonest scale."
+        )
     return converted
 
 

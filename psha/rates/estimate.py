@@ -1,4 +1,4 @@
-"""From a catalogue to sources: a Gutenberg-Richter law per zone, and that rate spread over a 3D grid."""
+"""From a catalogue to sources: a Gutenberg-Richter law for each zone."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,6 @@ from psha.arrays import Array
 from psha.errors import InputError, located, require, suggestion
 from psha.formats.notices import RowFilter, announce, collecting
 from psha.geo.longitudes import contains
-from psha.geo.sphere import LocalFrame
 from psha.gmm.classes import SHALLOW_LIMIT_KM
 from psha.rates.catalogue import Catalogue
 from psha.rates.completeness import announce_unsteady, choose_completeness
@@ -24,7 +23,6 @@ from psha.rates.recurrence import (
     recurrence,
     weichert_b,
 )
-from psha.rates.smoothing import Smoothing, smooth
 from psha.rates.zones import Zone, share_within_catalogue, zone_around
 
 METHODS = ("weichert", "aki-utsu")
@@ -133,21 +131,6 @@ class Rates:
         return (*self.shared_warnings, *(text for zone in self.zones for text in zone.warnings))
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Point sources. Each has its zone's magnitude range, and a share of its complete events."""
-
-    lon: Array
-    lat: Array
-    depth_km: Array
-    share: Array
-    zone: Array
-    b: Array
-    sigma_b: Array
-    b_events: Array
-    """How many events gave the point a b of its own; 0 if it has its zone's."""
-
-
 def estimate_rates(catalogue: Catalogue, zones: Sequence[Zone], options: RateOptions) -> Rates:
     """Without zones, the whole catalogue is one, outlined by the convex hull of its complete events."""
     year, magnitude, depth_km = catalogue.year, catalogue.magnitude, catalogue.depth_km
@@ -212,22 +195,6 @@ def _decluster(
         f"{removed / before:.0%}. {CAUTION}"
     )
     return float(removed / before)
-
-
-def smoothed_grid(rates: Rates, smoothing: Smoothing) -> Grid:
-    """Each zone's rate, shared equally by its events and smoothed. Kernels may cross the outline."""
-    catalogue, options = rates.catalogue, rates.options
-    frame = LocalFrame.around(catalogue.lon[rates.events], catalogue.lat[rates.events])
-    top_km = max(options.top_km, options.min_depth_km)
-    parts = []
-    for index, zone in enumerate(rates.zones):
-        east_km, north_km = frame.project(catalogue.lon[zone.events], catalogue.lat[zone.events])
-        east_km, north_km, depth_km, share = smooth(
-            east_km, north_km, rates.depths_km(zone), smoothing, top_km, options.max_depth_km
-        )
-        alike = (np.full(len(share), value) for value in (index, *zone.slope, 0))
-        parts.append((*frame.unproject(east_km, north_km), depth_km, share, *alike))
-    return Grid(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def estimate_b(

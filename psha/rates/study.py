@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from psha.arrays import Array
-from psha.formats.notices import collecting
+from psha.durations import duration_text
+from psha.formats.notices import announce, collecting
 from psha.rates.branches import BEST_ESTIMATE, RateBranch
 from psha.rates.cell_b import Neighbourhood, with_cell_b
-from psha.rates.estimate import Grid, Rates, smoothed_grid
+from psha.rates.estimate import Rates
+from psha.rates.grid import Grid, smoothed_grid
 from psha.rates.recent import WindowCounts, recent_rates, window_counts
 from psha.rates.smoothing import Smoothing
 
@@ -68,6 +70,8 @@ def study_rates(
 
     with collecting() as notices:
         windows = window_counts(rates, forecast_years) if forecast_years else None
+        if forecast_years and recent_years:
+            announce(f"The recent sources' overdispersion holds for {duration_text(forecast_years)} alone.")
     long_term = sources(rates)
     recent = sources(recent_rates(rates, recent_years), notices) if recent_years else None
     warnings = (*long_term.rates.warnings, *notices, *(recent.rates.shared_warnings if recent else ()))

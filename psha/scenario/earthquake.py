@@ -62,7 +62,9 @@ class Earthquake:
         return f"M {self.magnitude:.3g} at {place}: {shape}, with a rake of {source.extent.rakes_deg[0]:g}"
 
 
-def source_named(tree: SourceTree, name: str, magnitudes: tuple[float, float] | None) -> Source:
+def source_named(
+    tree: SourceTree, name: str, magnitudes: tuple[float, float] | None, faults_first: bool = False
+) -> Source:
     """Of the branches that have it, the heaviest one that has any of the `magnitudes`.
 
     Without them, it is the one with the largest magnitude.
@@ -71,6 +73,9 @@ def source_named(tree: SourceTree, name: str, magnitudes: tuple[float, float] | 
     if not (own := [(source, weight) for source, weight in weighted if source.name == name]):
         names = dict.fromkeys(source.name for source, _ in weighted)
         raise InputError(f"the job has no source '{name}'. {suggestion(name, names)}")
+
+    if faults_first:  # a zone often bears the name of its fault
+        own = [each for each in own if isinstance(each[0], FaultSource)] or own
 
     def merit(candidate: tuple[Source, float]) -> tuple[float, float]:
         least, most = candidate[0].extent.magnitudes

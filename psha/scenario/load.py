@@ -102,7 +102,9 @@ def _with_own_source(entries: schema.JobFile, entry: schema.Scenario) -> schema.
 
 def _named_earthquake(job: Job, entry: schema.Scenario) -> tuple[Earthquake, str]:
     name, magnitude = _OWN_NAME if entry.source is None else entry.source, entry.magnitude
-    source = source_named(job.sources, name, None if magnitude is None else (magnitude, magnitude))
+    source = source_named(
+        job.sources, name, None if magnitude is None else (magnitude, magnitude), faults_first=True
+    )
     least, most = source.extent.magnitudes
     if magnitude is not None and not least - 1e-6 <= magnitude <= most + 1e-6:
         announce(f"M {magnitude:g} is outside the magnitudes of '{name}', {least:g} to {most:g}.")
@@ -111,5 +113,6 @@ def _named_earthquake(job: Job, entry: schema.Scenario) -> tuple[Earthquake, str
         source = replace(source, floating=entry.floating)  # type: ignore[call-arg]
     hypocentre: Any = None if entry.lon is None else (entry.lon, entry.lat, entry.depth_km)
     earthquake = earthquake_on(source, most if magnitude is None else magnitude, hypocentre)
+    kind = "fault" if isinstance(source, FaultSource) else "source"
     largest = ", at the largest magnitude of its law" * (magnitude is None)
-    return earthquake, f"On the source '{name}'{largest}." * (entry.source is not None)
+    return earthquake, f"On the {kind} '{name}'{largest}." * (entry.source is not None)

@@ -8,7 +8,8 @@ import shapely
 
 import psha
 from psha.rates.catalogue import Catalogue
-from psha.rates.estimate import RateOptions, estimate_rates, smoothed_grid
+from psha.rates.estimate import RateOptions, estimate_rates
+from psha.rates.grid import smoothed_grid
 from psha.rates.smoothing import Smoothing, smooth
 from psha.rates.zones import Zone
 from psha.seismicity.outline import as_outline

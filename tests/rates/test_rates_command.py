@@ -7,7 +7,8 @@ import shapely
 
 from psha.rates.catalogue import Catalogue
 from psha.rates.catalogue_files import read_catalogue
-from psha.rates.estimate import RateOptions, estimate_rates, smoothed_grid
+from psha.rates.estimate import RateOptions, estimate_rates
+from psha.rates.grid import smoothed_grid
 from psha.rates.smoothing import Smoothing
 from psha.rates.zones import Zone, read_zones
 

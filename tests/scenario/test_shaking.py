@@ -96,7 +96,8 @@ def test_a_given_earthquake_with_a_strike_and_dip_is_a_rectangle_about_its_hypoc
 def test_a_faults_hypocentre_is_amid_its_rupture(scenario):
     head = 'horizontal.model = "LL19"\nscenario = { source = "F", magnitude = 5 }\n'
     rhyp_km = np.sqrt((EAST_KM - WIDTH_KM / 4) ** 2 + NORTH_KM**2 + (HEIGHT_KM + 6) ** 2)
-    result = scenario(SITES + head + FAULT)
+    namesake = 'name = "F"\ntype = "point"\nlon = 1\nlat = 0\ndepth_km = 2\na = 3\nb = 1\nmmin = 3\nmmax = 7'
+    result = scenario(f"{SITES}{head}[[sources]]\n{namesake}{FAULT}")
     assert result.shaking.median.ravel() == pytest.approx(
         np.exp(plain("LL19", "PGA", 5, rhyp_km, 6)[0]), rel=1e-4
     )
