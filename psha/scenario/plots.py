@@ -9,8 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from psha.geo.sites import Sites
 from psha.imt import INTENSITY, period_of, unit_of
 from psha.report import _panels, labels, style
+from psha.report._extent import extent_of
 from psha.report.maps import MapSheet
 from psha.report.spectra import period_axis
 from psha.results.result import Result
@@ -69,14 +71,16 @@ def _map(result: ScenarioResult, base: Result, layer: ScenarioLayer, edges: Sequ
         component = comparison.predicted.components.index(layer.component)
         recorded = comparison.observed[:, component, comparison.predicted.imts.index(layer.imt)]
         keys.append(Line2D([], [], label="Record, on the same scale", ms=7, mfc="white", **_RECORD))
-    sheet = MapSheet(base, keys)
+    sites, (lon, lat, _) = base.sites, result.earthquake.hypocentre
+    in_view = sites if sites.grid else Sites(np.append(sites.lon, lon), np.append(sites.lat, lat))
+    sheet = MapSheet(base, keys, extent_of(in_view))
     statistic = "Median" if layer.percentile is None else f"Percentile {layer.percentile:g} of"
     label = f"{layer.imt}{', 5% damping' * (period_of(layer.imt) > 0)} ({unit_of(layer.imt)})"
     subject = f"{layer.imt} intensity" if layer.imt == INTENSITY else f"{layer.component} {layer.imt}"
     sheet.show(
         layer.values, label=label, title=f"{statistic} {subject}", even=layer.imt == INTENSITY, edges=edges
     )
-    axes, unwrap, (lon, lat, _) = sheet.axes, sheet.extent.unwrap, result.earthquake.hypocentre
+    axes, unwrap = sheet.axes, sheet.extent.unwrap
     if outline is not None:
         axes.plot(unwrap(outline[:, 0]), outline[:, 1], zorder=3.5, **_RUPTURE)
     if comparison and recorded is not None:
