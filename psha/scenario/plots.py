@@ -58,7 +58,19 @@ def _base(result: ScenarioResult) -> Result:
     title = ". ".join(filter(None, [info["title"].rstrip("."), str(result.earthquake).partition(":")[0]]))
     info = info | {"title": title}
     return Result(
-        result.shaking.sites, (), (), (), (), (), none, none, none, none, None, result.relief_m, info
+        result.shaking.sites,
+        (),
+        (),
+        (),
+        result.shaking.imts,
+        (),
+        none,
+        none,
+        none,
+        none,
+        None,
+        result.relief_m,
+        info,
     )
 
 
