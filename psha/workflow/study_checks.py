@@ -117,7 +117,8 @@ def _widest_gap(result: Result, rivals: _Rivals) -> tuple[float, tuple[int, ...]
 def _caution(result: Result, rivals: _Rivals, site: int, target: int, measure: int) -> str:
     imt, weights = result.imts[measure], rivals.weights[:, measure]
     levels = rivals.levels[site, rivals.component, :, target, measure][list(rivals.rows)]
-    order = [rival for rival in np.argsort(levels).tolist() if weights[rival] > 0 and levels[rival] >= 0]
+    counts = (weights > 0) & ~np.isnan(levels)
+    order = [rival for rival in np.argsort(levels).tolist() if counts[rival]]
     cut = 1 + int(np.diff(levels[order] if imt == INTENSITY else np.log(levels[order])).argmax())
     apart, others = sorted((order[cut:], order[:cut]), key=len)
 

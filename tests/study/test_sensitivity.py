@@ -123,6 +123,17 @@ def test_a_far_branch_gets_a_caution(key):
     assert "'0.5 g' (weight 0.2) gives 0.5 g, and the others 0.1 to 0.13 g" in caution
 
 
+def test_intensities_stand_apart_by_degrees_even_below_zero():
+    model = psha.get_model("LL19", intensity_from="PGA")
+    choice = Alternatives("models", [Branch("a", 0.5, model), Branch("b", 0.5, psha.with_shift(model, -3))])
+    result = psha.run(
+        job([point(280)], choice, imts=["MCS"], levels=(), return_periods=[200], sensitivity=True)
+    )
+    (swing,) = result.sensitivity.tornado(0, 0, 0, 0)
+    assert swing.low < 0
+    assert any(f"gives {swing.high:.3g} MCS" in text for text in result.info["warnings"])
+
+
 def test_a_job_without_a_tree_has_an_empty_table_and_one_without_targets_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("psha.report.plots.write_plots", lambda *_: None)
     result = psha.run(job([point()], return_periods=[475], sensitivity=True), tmp_path)
