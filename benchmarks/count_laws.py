@@ -48,7 +48,7 @@ def jobs(folder: Path, side: int) -> Iterator[tuple[str, psha.Job]]:
     yield "7 zones", psha.load_job(region_jobs.write_job("region-zones", folder, side))
     yield "20 faults", psha.load_job(region_jobs.write_job("region-faults", folder, side))
     yield "10 points", replace(etna, sources=points[::77])
-    yield "768 points", replace(etna, sources=points)
+    yield "100 points", replace(etna, sources=points[:700:7])
 
 
 def with_law(job: psha.Job, law_of: Callable[[float, float], CountLaw]) -> psha.Job:
