@@ -6,12 +6,15 @@ Times are of the processor, on one thread, from the job to the result in memory.
 count of its own. The exit status is 1 if a law costs more than twice as much.
 """
 
+import math
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
+
+from scipy.stats import binom
 
 import psha
 from benchmarks import map_jobs, region_jobs
@@ -26,7 +29,9 @@ _SIDE, _SIDE_TO_DISAGGREGATE = 40, 10
 
 
 def _listed(rate: float, years: float) -> CountLaw:
-    return psha.ListedProbabilities({years: [0.4, 0.3, 0.15, 0.1, 0.05]})
+    """Binomial, with the Poisson source's mean: more earthquakes than that would need finer steps."""
+    most = 4 + math.ceil(2 * rate * years)
+    return psha.ListedProbabilities({years: binom(most, rate * years / most).pmf(range(most + 1))})
 
 
 LAWS: dict[str, Callable[[float, float], CountLaw]] = {  # from a source's rate and the exposure time

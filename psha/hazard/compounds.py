@@ -1,73 +1,141 @@
-"""The hazard of compound sources, from the rate of exceedance of each of their parts."""
+"""The hazard of compound sources, from the rate of exceedance of each of their parts.
 
-from collections.abc import Sequence
+Parts cannot be merged, and a call for each would cost more than its work. So several are laid side by side,
+as if the block had a copy of its sites for each part.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from psha.arrays import Array
 from psha.hazard.blocks import SiteBlock
 from psha.hazard.motions import Motions
-from psha.hazard.ruptures.sources import PlacedSource
+from psha.hazard.ruptures.listing import Earthquakes
+from psha.hazard.ruptures.setting import Setting
+from psha.hazard.ruptures.sources import PlacedSource, SourceRuptures
 from psha.hazard.terms import Compound, Term
 from psha.seismicity.counts import ratio
 
+_PAIRS_AT_ONCE = 2048  # of a part and a site
+_QUERIES_AT_ONCE = 40  # of all measures together
+
+
+@dataclass(frozen=True, eq=False)
+class _AtOwnCopy:
+    """A part whose earthquakes are felt only at one copy of the block's sites."""
+
+    part: SourceRuptures
+    block: SiteBlock
+    copy: int
+
+    @property
+    def setting(self) -> Setting:
+        return self.part.setting
+
+    def earthquakes(self, copies: SiteBlock) -> Iterator[Earthquakes]:
+        numbers = np.arange(len(self.block), dtype=np.int32) + self.copy * len(self.block)
+        return (found.at_sites(numbers) for found in self.part.earthquakes(self.block))
+
+
+def _motions_apart(term: Term, parts: Sequence[SourceRuptures], block: SiteBlock) -> list[Motions]:
+    """For each measure, the motions at [part x site]."""
+    if len(parts) == 1:
+        return term.motions(parts, block)
+    apart = [cast(SourceRuptures, _AtOwnCopy(part, block, copy)) for copy, part in enumerate(parts)]
+    return term.motions(apart, block[np.tile(np.arange(len(block)), len(parts))])
+
 
 class CompoundCurves:
-    """One compound source under one model, at a block of sites. Levels are the model's own."""
+    """Some compound sources under one model, at a block of sites. Levels are the model's own.
 
-    def __init__(self, term: Term, compound: Compound, block: SiteBlock) -> None:
-        self._compound, self._sites = compound, len(block)
-        # The numbers of some parts, and by measure their motions at [part x site].
+    A row is one part of one of the sources.
+    """
+
+    def __init__(self, term: Term, compounds: Sequence[Compound], block: SiteBlock) -> None:
+        self._sites, self._row_count = len(block), 0
+        self._rows_of: dict[Compound, slice] = {}
+        singles: dict[int, SourceRuptures] = {}
+        others: dict[int, SourceRuptures] = {}
+        for compound in compounds:
+            for number, part in compound.parts.items():
+                (singles if number in compound.single_ruptures else others)[self._row_count + number] = part
+            self._rows_of[compound] = slice(self._row_count, self._row_count + len(compound.source.parts))
+            self._row_count += len(compound.source.parts)
+        step, rows = max(_PAIRS_AT_ONCE // len(block), 1), list(others)
+        # Some rows, and by measure their motions at [row x site].
         self._motions: list[tuple[list[int], list[Motions]]] = [
-            ([number], term.motions([part], block))
-            for number, part in compound.parts.items()
-            if number not in compound.single_ruptures
+            (some, _motions_apart(term, [others[row] for row in some], block))
+            for some in (rows[start : start + step] for start in range(0, len(rows), step))
         ]
-        if singles := list(compound.single_ruptures):
-            self._motions.append((singles, term.motions_of_each([compound.parts[n] for n in singles], block)))
+        if singles:
+            self._motions.append((list(singles), term.motions_of_each(list(singles.values()), block)))
 
-    def _by_part(self, found: Sequence[Array], *queries: int) -> Array:
-        shape = len(self._compound.source.parts), self._sites, *queries
-        if len(found) == 1 and len(self._motions[0][0]) == shape[0]:  # all its parts, already in order
-            return found[0].reshape(shape).astype(float, copy=False)
-        rates = np.zeros(shape)
-        for (numbers, _), each in zip(self._motions, found, strict=True):
-            rates[numbers] = each.reshape(len(numbers), *rates.shape[1:])
+    def _part_rates(self, ln_levels: Array, first_measure: int) -> Array:
+        """[row, measure, site, query] from the [site, measure, query] levels of some successive measures."""
+        sites, measures, queries = ln_levels.shape
+        rates = np.zeros((self._row_count, measures, sites, queries))
+        for rows, motions in self._motions:
+            for index in range(measures):
+                found = motions[first_measure + index].rates_above(
+                    np.tile(ln_levels[:, index], (len(rows), 1))
+                )
+                rates[rows, index] = found.reshape(len(rows), sites, queries)
         return rates
 
-    def _part_rates(self, measure: int, ln_levels: Array) -> Array:
-        """[part, site, query] from [site, query]"""
-        found = [
-            m[measure].rates_above(np.tile(ln_levels, (len(numbers), 1)) if numbers[1:] else ln_levels)
-            for numbers, m in self._motions
-        ]
-        return self._by_part(found, ln_levels.shape[1])
-
     def _equivalent(self, rates: Array, times: Sequence[float]) -> Array:
-        equivalent = np.empty((len(times), *rates.shape[1:]))
-        for own, years in zip(equivalent, times, strict=True):
-            hazards = self._compound.source.hazards(rates, years)
-            np.multiply(hazards[0] if len(hazards) == 1 else hazards.sum(axis=0), 1 / years, out=own)
+        """[time, ...] from [row, ...]"""
+        equivalent = np.zeros((len(times), *rates.shape[1:]))
+        for total, years in zip(equivalent, times, strict=True):
+            for compound, rows in self._rows_of.items():
+                hazards = compound.source.hazards(rates[rows], years)
+                total += hazards[0] if len(hazards) == 1 else hazards.sum(axis=0)
+            total /= years
         return equivalent
 
     def total_rates(self, times: Sequence[float]) -> Array:
         """[time, site]: the Poisson rates that give the same chance of any earthquake within reach."""
-        return self._equivalent(self._by_part([m[0].total_rate for _, m in self._motions]), times)
+        rates = np.zeros((self._row_count, self._sites))
+        for rows, motions in self._motions:
+            rates[rows] = motions[0].total_rate.reshape(len(rows), self._sites)
+        return self._equivalent(rates, times)
 
-    def rates_above(self, measure: int, ln_levels: Array, times: Sequence[float]) -> Array:
-        """[time, site, query]: the Poisson rates that give the same chance of an exceedance."""
-        return self._equivalent(self._part_rates(measure, ln_levels), times)
+    def rates_above(self, ln_levels: Array, times: Sequence[float]) -> Array:
+        """For each time, the Poisson rates that give the same chance of exceeding [site, measure, query]."""
+        found = np.empty((len(times), *ln_levels.shape))
+        step = max(_QUERIES_AT_ONCE // max(ln_levels.shape[2], 1), 1)
+        for first in range(0, ln_levels.shape[1], step):
+            rates = self._part_rates(ln_levels[:, first : first + step], first)
+            found[:, :, first : first + step] = self._equivalent(rates, times).swapaxes(1, 2)
+        return found
 
     def scales(self, ln_levels: Array, times: Sequence[float]) -> dict[PlacedSource, Array]:
         """For each part, its share of the equivalent rate over its own rate of exceedance.
 
         They and `ln_levels` are [site, measure, case], and `times` is [case].
         """
-        source = self._compound.source
-        scales = np.empty((len(source.parts), *ln_levels.shape))
-        for measure in range(ln_levels.shape[1]):
-            rates = self._part_rates(measure, ln_levels[:, measure])
+        # In place, each part's rates become its scales.
+        values = self._part_rates(ln_levels, 0).swapaxes(1, 2)
+        scales: dict[PlacedSource, Array] = {}
+        for compound, rows in self._rows_of.items():
             for case, years in enumerate(times):
-                own = rates[..., case]
-                scales[:, :, measure, case] = ratio(source.hazards(own, years), own * years)
-        return {part.source: scales[number] for number, part in self._compound.parts.items()}
+                own = values[rows, ..., case]
+                own[:] = ratio(compound.source.hazards(own, years), own * years)
+            scales |= {part.source: values[rows.start + number] for number, part in compound.parts.items()}
+        return scales
+
+
+def compound_curves(term: Term, compounds: Sequence[Compound], block: SiteBlock) -> list[CompoundCurves]:
+    """In batches that are small enough to stay in the processor's cache."""
+    batches: list[list[Compound]] = []
+    pairs = 0
+    for compound in compounds:
+        own_pairs = len(compound.source.parts) * len(block)
+        if not batches or pairs + own_pairs > _PAIRS_AT_ONCE:
+            batches.append([])
+            pairs = 0
+        batches[-1].append(compound)
+        pairs += own_pairs
+    return [CompoundCurves(term, batch, block) for batch in batches]

@@ -7,7 +7,7 @@ import numpy as np
 
 from psha.arrays import Array
 from psha.hazard.blocks import SiteBlock
-from psha.hazard.compounds import CompoundCurves
+from psha.hazard.compounds import CompoundCurves, compound_curves
 from psha.hazard.motions import Motions
 from psha.hazard.plan import Plan
 from psha.hazard.ruptures.sources import PlacedSource
@@ -42,12 +42,7 @@ class TermCurves:
             for measure, motions in enumerate(part):
                 rates[:, measure] += motions.rates_above(ln_levels[:, measure])
         by_time = np.broadcast_to(rates, (len(times), *rates.shape))
-        if self._compounds:
-            by_time = by_time.copy()
-        for compound in self._compounds:
-            for measure in range(ln_levels.shape[1]):
-                by_time[:, :, measure] += compound.rates_above(measure, ln_levels[:, measure], times)
-        return by_time
+        return sum((compound.rates_above(ln_levels, times) for compound in self._compounds), by_time)
 
     def scales(self, ln_levels: Array, times: Sequence[float]) -> dict[PlacedSource, Array]:
         """As `CompoundCurves.scales`, for the parts of all its compound sources."""
@@ -63,6 +58,11 @@ def term_curves(plan: Plan, component: str, block: SiteBlock, mapper: Mapper) ->
         tasks, mapper(lambda task: task[0].motions(task[1], block), tasks), strict=True
     ):
         motions[term].append(found)
-    pairs = [(term, compound) for term in terms for compound in term.compounds]
-    compounds = iter(mapper(lambda pair: CompoundCurves(pair[0], pair[1], block), pairs) if pairs else ())
-    return [TermCurves(t, block, motions[t], [next(compounds) for _ in t.compounds]) for t in terms]
+    pairs = [
+        (term, some) for term in terms for n in range(plan.parts) if (some := term.compounds[n :: plan.parts])
+    ]
+    batches = mapper(lambda pair: compound_curves(pair[0], pair[1], block), pairs) if pairs else ()
+    compounds: dict[Term, list[CompoundCurves]] = {term: [] for term in terms}
+    for (term, _), curves in zip(pairs, batches, strict=True):
+        compounds[term] += curves
+    return [TermCurves(term, block, motions[term], compounds[term]) for term in terms]

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from builders import LEVELS, gutenberg_richter_bins, outline, place, plain_sum
+from builders import LEVELS, gutenberg_richter_bins, job, outline, place, plain_sum, point, sites
 from scipy.stats import invgauss
 
 import psha
@@ -175,19 +175,51 @@ def test_disaggregation_gives_a_swarm_its_share_of_the_hazard(load):
     assert parts.return_period.item() == pytest.approx(50 / (swarm + poisson), rel=0.005)
 
 
+@pytest.mark.parametrize("pairs_at_once", [64, 2048])
+def test_sources_laid_side_by_side_keep_their_own_sites_and_counts(monkeypatch, pairs_at_once):
+    monkeypatch.setattr("psha.hazard.compounds._PAIRS_AT_ONCE", pairs_at_once)
+    random = np.random.default_rng(0)
+    places_km, vs30 = random.uniform(-9, 9, (130, 2)), random.choice([300, 500, 900], 130)
+    swarms = [([(0, 0)], 1.0), ([(4, 1), (900, 0), (-5, 2), (3, 3)], 6.0), ([(1, -6)], 0.3), ([(7, 7)], 9.0)]
+    counted = [
+        psha.CountedSource(
+            name=f"{n}",
+            sources=[point(*at, name=f"{n}") for at in points],
+            counts=psha.NegativeBinomial(alpha),
+        )
+        for n, (points, alpha) in enumerate(swarms)
+    ]
+    request = psha.DisaggregationRequest(levels=[LEVELS[8]], by_source=True)
+    result = psha.run(
+        job(counted, sites=sites(*places_km, vs30=vs30), imts=["PGA", 1.0], disaggregation=request)
+    )
+    for site in 0, 31, 77, 129:
+        hazards = []
+        for points, alpha in swarms:
+            distances_km = np.hypot(np.linalg.norm(places_km[site] - points, axis=1), 3)
+            rates = plain_sum(
+                "LL19", "SA(1.0)", 4.5, distances_km[distances_km < 300], 0.01, LEVELS[:12], vs30=vs30[site]
+            )
+            hazards.append(np.log1p(alpha * 50 * rates) / alpha)
+        total = np.sum(hazards, axis=0)
+        assert 50 * result.annual_rate[site, 0, 0, 0, 1, :12] == pytest.approx(total, rel=0.005)
+        shares = result.disaggregation.fraction[site, 0, 1, 0].sum(axis=(0, 1, 2))
+        assert shares == pytest.approx(np.array(hazards)[:, 8] / total[8], rel=0.005)
+
+
 def test_a_swarm_in_several_source_models_is_integrated_once(load):
     swarm = source("area", SWARM).replace("[[sources]]", "[[source_models.sources]]")
-    job = load("".join(f'[[source_models]]\nname = "{name}"\nweight = 0.5\n{swarm}' for name in "ab"))
-    assert len(Calculation(job).plan.terms["horizontal"]) == 1
+    loaded = load("".join(f'[[source_models]]\nname = "{name}"\nweight = 0.5\n{swarm}' for name in "ab"))
+    assert len(Calculation(loaded).plan.terms["horizontal"]) == 1
 
 
 def test_listed_probabilities_set_the_rate(load):
     keys = 'probabilities = [0.9, 0.1]\nspan_years = "1 week"\n'
     with_rate, top = source("point", keys), 'investigation_times = "7 days"\n'
     assert "5.22 earthquakes a year" in load(with_rate, top).warnings[0]
-    job = load(with_rate.replace(f"rate = {RATE}\n", ""), top)
-    assert not job.warnings
-    assert poes(psha.run(job))[:15] == pytest.approx(0.1 * point_rates()[:15] / RATE, rel=0.005)
+    loaded = load(with_rate.replace(f"rate = {RATE}\n", ""), top)
+    assert not loaded.warnings
+    assert poes(psha.run(loaded))[:15] == pytest.approx(0.1 * point_rates()[:15] / RATE, rel=0.005)
 
 
 @pytest.mark.parametrize(("elapsed_years", "warns"), [(103, True), (20, False)])

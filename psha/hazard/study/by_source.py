@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from psha.arrays import Array
-from psha.hazard.compounds import CompoundCurves
+from psha.hazard.compounds import compound_curves
 from psha.hazard.curves import Mapper, TermCurves
 from psha.hazard.plan import Plan
 from psha.hazard.ruptures.sources import SourceRuptures, place_sources
@@ -70,7 +70,7 @@ class BySource:
             if (term := piece.alone) is None:
                 return hazard.terms[piece.term].rates_above(ln_levels, plan.times)
             motions = [term.motions(term.sources, block)] if term.sources else []
-            compounds = [CompoundCurves(term, compound, block) for compound in term.compounds]
+            compounds = compound_curves(term, term.compounds, block)
             return TermCurves(term, block, motions, compounds).rates_above(ln_levels, plan.times)
 
         factors = [
