@@ -61,6 +61,8 @@ class Exceedance:
         if not shares.any():
             return "none"
         median, worst = (float(f"{share:.2g}") for share in (np.median(shares), shares.max()))
+        if median == worst:
+            return f"up to {worst:g}% of the value"
         return f"up to {median:g}% of the value at half the sites, and up to {worst:g}% at any"
 
 
