@@ -8,6 +8,7 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
+from numpy.typing import ArrayLike
 
 from psha.arrays import Array
 from psha.durations import duration_text
@@ -51,6 +52,12 @@ def draw_curves(result: Result, places: Sequence[Place], most_panels: int = _MOS
     return _panels.finish(figure, result, left_out + _panels.other_sites(result, places))
 
 
+def ordinates(rates: ArrayLike, years: float) -> Array:
+    """What annual rates are plotted as: themselves, or for less than a year the chance in that time."""
+    rates = np.asarray(rates, float)
+    return -np.expm1(-rates * years) if years < 1 else np.where(np.isfinite(rates), rates, np.nan)
+
+
 def _measure_groups(imts: Sequence[str]) -> list[list[int]]:
     """The measures that share a panel. Intensity has its own, since its axis is linear."""
     motions = [m for m, imt in enumerate(imts) if imt != INTENSITY]
@@ -61,28 +68,28 @@ def _measure_groups(imts: Sequence[str]) -> list[list[int]]:
 def _draw_panel(axes: Axes, result: Result, rates: Array, years: float, measures: list[int]) -> None:
     """`rates` is [statistic, measure, level]."""
     units = {unit_of(result.imts[m]) for m in measures}
-    rates = np.where(np.isfinite(rates), rates, np.nan)
-    frame_curves(axes, result, years, measures, rates[0, measures])
+    heights = ordinates(rates, years)
+    frame_curves(axes, result, years, measures, heights[0, measures])
     for series, m in enumerate(measures):
         imt, look = result.imts[m], style.line_style(series)
         if imt == INTENSITY:  # the colours are those of the motions
             look = look | {"color": style.INK}
         name = imt if len(units) == 1 else f"{imt}, {unit_of(imt)}"
         marker = "o" if np.isfinite(result.levels[m]).sum() < 8 else ""
-        axes.plot(result.levels[m], rates[0, m], label=name, marker=marker, markersize=3, **look)
-        _panels.draw_quantiles(axes, result, result.levels[m], rates[:, m], look["color"])
+        axes.plot(result.levels[m], heights[0, m], label=name, marker=marker, markersize=3, **look)
+        _panels.draw_quantiles(axes, result, result.levels[m], heights[:, m], look["color"])
     label_targets(axes, result, years)
 
 
 def frame_curves(axes: Axes, result: Result, years: float, measures: list[int], means: Array) -> None:
-    """Fit the axes to the [measure, level] rates `means`, and draw a line for each target of that time."""
+    """Fit the axes to the [measure, level] ordinates `means`, and rule each target of that time."""
     levels = result.levels[measures]
-    marked = [1 / target.return_period for target in result.targets if target.investigation_time == years]
+    marked = ordinates(
+        [1 / each.return_period for each in result.targets if each.investigation_time == years], years
+    ).tolist()
     highest = float(np.max(means, where=means > 0, initial=0))
     top = 3 * max([highest or 1e-2, *marked])
-    # A week's curves matter at far higher annual rates than those of 50 years.
-    lowest = _LOWEST_RATE / min(years, 1)
-    bottom = min([lowest, (highest or 1) / 1e3, *(rate / 10 for rate in marked)])
+    bottom = min([_LOWEST_RATE, (highest or 1) / 1e3, *(rate / 10 for rate in marked)])
     visible = levels[means >= bottom] if highest else levels[np.isfinite(levels)]
     style.log_scale(axes)
     axes.yaxis.set_minor_locator(NullLocator())
@@ -95,7 +102,8 @@ def frame_curves(axes: Axes, result: Result, years: float, measures: list[int], 
         axes.axhline(rate, color=style.MUTED, linewidth=0.6, linestyle=(0, (4, 3)))
     if not highest:
         _panels.say(axes, "No level is exceeded here.")
-    _panels.name_axes(axes, _motion_axis(imts), "Annual rate of exceedance")
+    upright = f"Chance of exceedance in {duration_text(years)}" if years < 1 else "Annual rate of exceedance"
+    _panels.name_axes(axes, _motion_axis(imts), upright)
 
 
 def label_targets(axes: Axes, result: Result, years: float) -> None:
@@ -103,7 +111,7 @@ def label_targets(axes: Axes, result: Result, years: float) -> None:
     (bottom, top), frame, marks = axes.get_ylim(), axes.bbox, drawn_marks(axes)
     height_px = _LABEL_PT * style.DPI / 72
     for group, text in guide_lines(result, years, np.log(top / bottom) * height_px / frame.height):
-        rate = 1 / group[-1].return_period
+        rate = ordinates(1 / group[-1].return_period, years)
         y_px = frame.y0 + frame.height * np.log(rate / bottom) / np.log(top / bottom) + 1
         width_px = _layout.width_in(text, 6.5) * style.DPI
         starts_px = np.linspace(frame.x0 + 6, frame.x1 - width_px, 12)

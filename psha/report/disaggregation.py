@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
@@ -91,11 +92,11 @@ def draw_magnitude_distance(
     for axes, found, case, percent in drawn:
         cells = np.ma.masked_less(percent, percent.max() / 1000)
         edges = _closed(found.distance_edges_km), _closed(found.magnitude_edges)
-        mesh = axes.pcolor(*edges, cells, cmap=_BLUES, norm=scale, antialiased=False)
+        axes.pcolor(*edges, cells, cmap=_BLUES, norm=scale, antialiased=False)
         headroom = _LEGEND_IN / (axes.bbox.height / style.DPI - _LEGEND_IN)
         axes.set(xlim=(near, far), ylim=(low, high + headroom * (high - low)))
         _mark_mean_and_modes(axes, found, case)
-    style.colour_bar_beside(figure, panels, mesh, "Share of the hazard (%)")
+    style.colour_bar_beside(figure, panels, ScalarMappable(scale, _BLUES), "Share of the hazard (%)")
 
 
 def _span(found: Disaggregation, percent: Array) -> Array:

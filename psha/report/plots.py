@@ -81,19 +81,14 @@ def _chosen_layers(
         (statistic, result.statistics, "statistic"),
     ):
         require(name in known, f"the result has no {what} '{name}'. {suggestion(name, known)}")
-    if not (result.targets and len(result.sites) > 1):
-        is_asked = imts or edges or statistic != "mean"
-        require(
-            not is_asked,
-            "--classes, --imt and --statistic are for maps, which need a target and several sites.",
-        )
-    if len(result.sites) == 1:
+    if not (result.sites.grid or imts or edges or statistic != "mean"):
         return []
+    require(result.targets or not (imts or edges), "maps need a return period or a probability.")
     layers = [*map_layers(result), *(disaggregation_layers(result) if result.sites.grid else ())]
     layers = [each for each in layers if each.statistic == statistic and each.imt in (imts or result.imts)]
     units = sorted({layer.unit for layer in layers if layer.quantity == "level"})
     require(
-        not edges or len(units) == 1, f"--classes cannot serve {listed(units)} at once. Choose with --imt."
+        not edges or len(units) <= 1, f"--classes cannot serve {listed(units)} at once. Choose with --imt."
     )
     return layers
 

@@ -12,7 +12,7 @@ from psha.arrays import Array
 from psha.codes.ntc2018 import LONGEST_PERIOD_S, CodeSpectra
 from psha.durations import duration_text
 from psha.report import _panels, style
-from psha.report.curves import frame_curves, label_targets
+from psha.report.curves import frame_curves, label_targets, ordinates
 from psha.report.labels import (
     SPECTRAL_AXIS,
     Place,
@@ -44,23 +44,34 @@ def draw_source_curves(result: Result, place: Place) -> Charts:
     rates = np.asarray(
         found.annual_rate[place.site, :, :, time], float
     )  # [component, source, measure, level]
-    rates = np.where(np.isfinite(rates), rates, np.nan)
     order = sources_by_share(result, place.site)
     named, rest = order[:_MOST_SOURCES], order[_MOST_SOURCES:]
     cases = list(itertools.product(measures, range(len(result.components))))
     titles = [f"{result.imts[m]}, {result.components[c]}" for m, c in cases]
     figure, panels = _panels.panels_for(result, titles, f"Mean hazard curves by source: {place.name}")
     for axes, (m, c) in zip(panels, cases, strict=True):
-        levels, total = result.levels[m], rates[c, :, m].sum(axis=0)
+        levels, total = result.levels[m], ordinates(rates[c, :, m].sum(axis=0), years)
         frame_curves(axes, result, years, [m], total[None])
         axes.plot(levels, total, color=style.INK, linewidth=2.2, label="All sources")
         for series, source in enumerate(named):
             lap, hue = divmod(series, len(_SOURCE_COLOURS))
             look: dict[str, Any] = {"color": _SOURCE_COLOURS[hue], "ls": style.DASHES[lap], "lw": 1.1}
-            axes.plot(levels, rates[c, source, m], label=style.plain(found.sources[source], 40), **look)
+            axes.plot(
+                levels,
+                ordinates(rates[c, source, m], years),
+                label=style.plain(found.sources[source], 40),
+                **look,
+            )
         if len(rest):
             name = f"{len(rest):,} other{'s' * (len(rest) > 1)}"
-            axes.plot(levels, rates[c, rest, m].sum(axis=0), color=style.MUTED, ls=":", lw=1.1, label=name)
+            axes.plot(
+                levels,
+                ordinates(rates[c, rest, m].sum(axis=0), years),
+                color=style.MUTED,
+                ls=":",
+                lw=1.1,
+                label=name,
+            )
         label_targets(axes, result, years)
     style.legend_below(figure, panels)
     left_out = _panels.others(result.imts, measures, "measures")
@@ -157,7 +168,9 @@ def _finish_against_code(axes: Axes, code: CodeSpectra, site: int, uniform: Sequ
     """Periods are linear, as in the code."""
     if np.isnan(code.ag_g[site]).all():
         _panels.say(axes, "The code's table does not cover this site.", has_data=True)
+    elif not np.size(uniform):
+        _panels.say(axes, "The job has no PGA or SA to set against it.", has_data=True)
     elif np.isnan(uniform).all():
         _panels.say(axes, "The sources cannot reach the target here.", has_data=True)
-    axes.set(xlim=(-0.04, LONGEST_PERIOD_S), ylim=(0, 1.05 * max(axes.get_ylim()[1], 1e-30)))
+    axes.set(xlim=(-0.04, LONGEST_PERIOD_S), ylim=(0, 1.08 * max(axes.get_ylim()[1], 1e-30)))
     _panels.name_axes(axes, "Period (s)", SPECTRAL_AXIS)

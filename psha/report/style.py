@@ -161,12 +161,20 @@ def panel_title(title: str, panel_width_in: float) -> str:
     return whole
 
 
+class _Decades(LogLocator):
+    """Powers of ten; with their doubles and halves, where the powers alone would be too few to read."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        self.set_params(subs=(1, 2, 5) if max(vmin, vmax) < 100 * min(vmin, vmax) else (1,))
+        return super().tick_values(vmin, vmax)
+
+
 def log_scale(axes: Axes, which: str = "xy") -> None:
     """Logarithmic axes labelled 0.01, 0.1, 1, which read better and draw faster than math text."""
     for name in which:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
-        axis.set_major_locator(LogLocator(numticks=10))
+        axis.set_major_locator(_Decades(numticks=10))
         axis.set_major_formatter(FuncFormatter(lambda value, _: power_of_ten(value)))
         axis.set_minor_formatter(NullFormatter())
 

@@ -52,8 +52,8 @@ def draw_tornadoes(result: Result, place: Place) -> Iterator[tuple[str, Figure]]
 
 def _draw_bars(axes: Axes, swings: Sequence[Swing], mean: float) -> None:
     axes.grid(False, axis="y")
-    names = [style.fitted(swing.branch_set, _NAMES_IN - 0.1, style.SMALL_PT, longest=44) for swing in swings]
-    axes.set_yticks(range(len(swings)), names, size=style.SMALL_PT)
+    names = [style.fitted(swing.branch_set, _NAMES_IN - 0.1, 6.5, longest=44) for swing in swings]
+    axes.set_yticks(range(len(swings)), names, size=6.5)
     if not swings:
         _panels.say(axes, "No branch reaches the target here.")
         return

@@ -15,6 +15,7 @@ from psha.geo.terrain import elevation_with_sea_m
 from psha.gmm.base import GroundMotionModel
 from psha.job import Job, SourceTree, sources_in
 from psha.results.provenance import describe
+from psha.seismicity.compound import parts_of
 from psha.seismicity.counted import CountedSource
 from psha.seismicity.scaling import SCALINGS, Scaling
 from psha.seismicity.sources import FaultSource, GriddedSource, PointSource, Source
@@ -66,7 +67,7 @@ def _source(source: Source, within: Lineage, weight: float, job: Job) -> dict[st
         "within": within,
         "weight": weight,
         "group": source.group,
-        "stand_in": bool(source.stand_in),
+        "stand_in": any(each.stand_in for each in (source, *parts_of(source))),
         "magnitudes": extent.magnitudes,
         "depths_km": (extent.corners[:, 2].min(), extent.corners[:, 2].max()),
         "rakes_deg": sorted(set(extent.rakes_deg)),

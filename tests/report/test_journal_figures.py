@@ -156,6 +156,16 @@ def test_a_grids_sites_are_found_by_town(make_result, grid_sites):
     assert (grid_sites.lon[milo.site], grid_sites.lat[milo.site], first.site) == (15.12, 37.725, 0)
 
 
+def test_a_weeks_curves_are_chances_in_that_week(make_result):
+    week = 7 / 365.25
+    result = make_result(imts=["PGA"], targets=(Target(week, 0.1, -week / math.log(0.9)),))
+    result = replace(result, investigation_times=(week,))
+    axes = draw_curves(result, places(result, 1)).axes[0]
+    guide, curve = (line.get_ydata() for line in axes.lines)
+    assert (guide[0], axes.texts[0].get_text()) == (pytest.approx(0.1), "10% in 7 days")
+    assert curve == pytest.approx(result.curve().poe) and "in 7 days" in words(axes.figure)
+
+
 def test_short_times_are_worded_in_their_own_units():
     week = 7 / 365.25
     assert target_label(Target(week, 0.1, -week / math.log(0.9))) == "10% in 7 days"

@@ -130,7 +130,7 @@ def test_the_model_is_described_as_the_job_gave_it(page):
     assert (often[1], often[5]) == ("often (0.5)", "0.0125")
     assert rows(page, "Faults")[0][2:4] == ["5.6", "60"]
     *_, interval, aperiodicity, elapsed, chance = rows(page, "not Poisson")[0]
-    assert (interval, aperiodicity, elapsed) == ("80.0", "0.5", "60")
+    assert (interval, aperiodicity, elapsed) == ("80.0 years", "0.5", "60")
     # scipy.stats.invgauss(0.25, scale=320), from 60 to 110 years; and 1 - exp(-50 / 80).
     assert chance == "0.710 (0.465)"
     assert [weight for _, weight in rows(page, "Paths of the horizontal")] == ["0.375"] * 2 + ["0.125"] * 2

@@ -4,7 +4,7 @@ import base64
 import io
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from matplotlib.figure import Figure
@@ -89,13 +89,24 @@ def number(value: float) -> str:
 
 def span(values: Sequence[float], digits: int = 3) -> str:
     """Such as "3.5 to 4.9", or one number if both ends are alike."""
-    low, high = min(values), max(values)
-    ends = dict.fromkeys(f"{end + 0:.{digits}g}".replace("-", "\N{MINUS SIGN}") for end in (low, high))
+    rounded = (float(f"{end:.{digits}g}") + 0 for end in (min(values), max(values)))  # adding 0 drops a -0
+    ends = dict.fromkeys(f"{end:g}".replace("-", "\N{MINUS SIGN}") for end in rounded)
     return " to ".join(ends)
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def without_empty_columns(table: Table, *blanks: str) -> Table:
+    """Without those in which every cell is empty, or is one of the `blanks`."""
+    kept = [c for c in range(len(table.head)) if any(row[c] not in ("", *blanks) for row in table.rows)]
+    return replace(
+        table,
+        head=[table.head[c] for c in kept],
+        rows=[[row[c] for c in kept] for row in table.rows],
+        numbers_from=table.numbers_from and sum(c < table.numbers_from for c in kept),
+    )
 
 
 def grouped_tables(

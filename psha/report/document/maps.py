@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 
+from psha.arrays import Array
 from psha.geo.longitudes import nearest_turn
 from psha.geo.sites import Sites
 from psha.report import style
@@ -21,7 +22,6 @@ from psha.results.result import Result
 _MOST_MAPS, _MOST_BYTES = 16, 6_000_000
 _POINT_SOURCE: dict[str, Any] = {"marker": "+", "ms": 4, "mew": 0.6, "ls": "", "color": style.PALETTE[1]}
 _GRID: dict[str, Any] = {"color": style.PALETTE[2], "linewidth": 1.2}
-_WIDER = 1.6  # how much more than the near map the sources must span, to get a map of their own
 
 
 @dataclass(frozen=True)
@@ -38,16 +38,16 @@ def _frame(sheet: MapSheet) -> dict[str, Any]:
 
 
 def of_the_model(result: Result) -> Iterator[Sheet]:
-    """The sources about the sites; and all of them, if they reach much farther."""
+    """The sources about the sites; and all of them, if some lie beyond."""
     points = result.info.get("model", {}).get("points", {"lon": [], "lat": []})
     near = stored[0] if (stored := surroundings(result)) else extent_of(result.sites)
-    whole = _around_sources(result, near, points)
     extents = {"The sites and the sources about them": near}
-    if max(whole.size_km) > _WIDER * max(near.size_km):
-        extents["All the sources"] = whole
+    lon, lat = _corners(result, near, points)
+    if not near.holds(lon[2:], lat[2:]).all():
+        extents["All the sources"] = extent_of(Sites(nearest_turn(lon), lat))
     for title, extent in extents.items():
         keys = [Line2D([], [], label="Point sources", **_POINT_SOURCE)] * bool(extent.holds(**points).any())
-        is_boxed = extent is whole and result.sites.grid is not None
+        is_boxed = extent is not near and result.sites.grid is not None
         keys += [Line2D([], [], label="The grid of sites", **_GRID)] * is_boxed
         sheet = MapSheet(result if extent is near else _without_towns(result), keys, extent, name_zones=True)
         if is_boxed:
@@ -62,13 +62,13 @@ def _without_towns(result: Result) -> Result:
     return replace(result, info=result.info | {"overlays": result.info.get("overlays", {}) | {"towns": []}})
 
 
-def _around_sources(result: Result, near: Extent, points: dict[str, list[float]]) -> Extent:
+def _corners(result: Result, near: Extent, points: dict[str, list[float]]) -> Array:
+    """[(lon, lat), point]: two corners of `near`, then the sources' vertices."""
     overlays = result.info.get("overlays", {})
     corners = [(near.west, near.south), (near.east, near.north), *zip(*points.values(), strict=True)]
     corners += [xy for zone in overlays.get("zones", ()) for ring in zone["rings"] for xy in ring]
     corners += [xy for fault in overlays.get("faults", ()) for xy in fault["trace"]]
-    lon, lat = np.transpose(corners)
-    return extent_of(Sites(nearest_turn(lon), lat))
+    return np.transpose(corners)
 
 
 def of_the_hazard(result: Result) -> tuple[list[Sheet], int]:

@@ -8,7 +8,7 @@ import numpy as np
 from psha.arrays import Array
 from psha.imt import unit_of
 from psha.report.disaggregation import case_label
-from psha.report.document.blocks import NO_VALUE, Table, grouped_tables, number
+from psha.report.document.blocks import NO_VALUE, Table, grouped_tables, number, without_empty_columns
 from psha.report.document.levels import by_rarity, dash_note, main_measures, measure_name, numbers
 from psha.report.labels import Place, design_target, headline_measures, listed, target_name
 from psha.report.site_study import sources_by_share
@@ -57,10 +57,7 @@ def disaggregation(result: Result, shown: Sequence[Place]) -> Iterator[Table]:
                 ]
             )
         head = ["Level", "Modes", "Main source", "Mean M", f"{found.distance.capitalize()}, km", "ε"]
-        if not any(row[2] for row in rows):
-            for row in head, *rows:
-                del row[2]
-        yield Table(f"{place.name}, {component}", head, rows, numbers_from=len(head) - 3)
+        yield without_empty_columns(Table(f"{place.name}, {component}", head, rows, numbers_from=3))
 
 
 def _by_target(result: Result, cells: Array) -> list[tuple[str, dict[str, Sequence[str]]]]:
@@ -95,7 +92,8 @@ def branch_levels(result: Result, place: Place) -> Iterator[Table]:
             continue
         shown = branches[:_MOST_BRANCHES]
         levels = np.vstack([result.uhs[place.site, c, :1], np.asarray(found.level[place.site, c])[shown]])
-        names = [f"{found.branch_sets[branch]}: {found.branches[branch]}" for branch in shown]
+        weights = found.weight[c, :, main_measures(result)[0]]
+        names = [f"{found.branch_sets[b]}: {found.branches[b]} ({weights[b]:.3g})" for b in shown]
         notes = [
             f"Levels are in {units}.",
             "A dash is out of reach, or a measure that the model lacks." * bool(np.isnan(levels).any()),
@@ -105,7 +103,7 @@ def branch_levels(result: Result, place: Place) -> Iterator[Table]:
         ]
         yield from grouped_tables(
             f"{place.name}, {component}: the level with one branch taken as true",
-            ["Branch"],
+            ["Branch (weight)"],
             [[name] for name in ("Mean of the whole tree", *names)],
             _by_target(result, np.vectorize(number)(levels)),
             " ".join(filter(None, notes)),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from psha.imt import unit_of
+from psha.imt import period_of, unit_of
 from psha.report.curves import draw_curves
 from psha.report.document import cautions
 from psha.report.document.blocks import (
@@ -19,8 +19,10 @@ from psha.report.document.blocks import (
     chart_picture,
     counted,
     number,
+    span,
+    without_empty_columns,
 )
-from psha.report.document.levels import by_rarity, code_levels_g, in_order
+from psha.report.document.levels import by_rarity, code_levels_g, main_measures, measure_name
 from psha.report.document.study import main_source, mode_text
 from psha.report.labels import (
     Place,
@@ -96,39 +98,51 @@ def _shown_targets(result: Result) -> list[int]:
 
 
 def _design_values(result: Result, place: Place) -> Table:
-    measures = in_order(result, headline_measures(result.imts, _MOST_MEASURES))
-    targets, quantiles, code = _shown_targets(result), quantile_positions(result), result.code
-    lines = ["Mean", *[_quantile_span(result)] * bool(quantiles), *([code.name] if code else [])]
+    """A row per target. Each cell has a line for the mean, and any for the quantiles and the code."""
+    measures, targets, components = (
+        main_measures(result),
+        _shown_targets(result),
+        range(len(result.components)),
+    )
     rows = []
-    for state, t in enumerate(targets):
-        rows.append([target_name(result, t).replace(" (", "\n("), *["\n".join(lines)] * (len(lines) > 1)])
-        for c in range(len(result.components)):
-            for m in measures:
-                levels = result.uhs[place.site, c, :, t, m]
-                cell = [
-                    number(levels[0]),
-                    *["\N{EN DASH}".join(map(number, levels[quantiles]))] * bool(quantiles),
-                ]
-                cell += [number(code_levels_g(result, place.site, c)[state, m])] if code else []
-                rows[-1].append("\n".join(cell))
-    labels = ["Limit state" if code else "Target", *[""] * (len(lines) > 1)]
-    names = [f"{result.imts[m]}, {unit_of(result.imts[m])}" for m in measures]
-    is_all = len(targets) == len(result.targets) and len(measures) == len(result.imts)
-    notes = [
-        _against_code(result, place.site),
-        "Under each mean are the logic tree's quantiles." * bool(quantiles),
-        "SA is at 5% damping." * any("SA" in name for name in names),
-    ]
-    notes += ["Section 4 has the other measures and targets." * (not is_all)]
-    notes += ["A dash is no value." * any(NO_VALUE in cell.split() for row in rows for cell in row)]
+    for t in targets:
+        cells = [_cell(result, place.site, c, t, m) for c in components for m in measures]
+        names = [target_name(result, t).replace(" (", "\n(")]
+        if len(cells[0]) > 1:
+            names.append("\n".join(cells[0]))
+        rows.append(names + ["\n".join(cell.values()) for cell in cells])
+    notes = {
+        _against_code(result, place.site): result.code,
+        "Under each mean are the logic tree's quantiles.": quantile_positions(result),
+        "SA is at 5% damping.": any(period_of(result.imts[m]) > 0 for m in measures),
+        "Section 4 has the other measures and targets.": (len(targets), len(measures))
+        != result.uhs.shape[3:],
+        "A dash: the sources cannot reach the target, or the code has no such measure.": any(
+            NO_VALUE in cell.split() for row in rows for cell in row
+        ),
+    }
+    subject = "Levels" if max(result.investigation_times) < 1 else "Design values"
+    labels = ["Limit state" if result.code else "Target", ""][: len(names)]
     return Table(
-        "Design values" + ": the mean hazard" * (len(lines) == 1),
-        labels + names * len(result.components),
+        subject if len(labels) > 1 else f"{subject}: the mean hazard",
+        labels + [measure_name(result, m) for _ in components for m in measures],
         rows,
         numbers_from=len(labels),
-        groups=[("", len(labels)), *((name.capitalize(), len(names)) for name in result.components)],
-        note=" ".join(filter(None, notes)),
+        groups=[("", len(labels)), *((name.capitalize(), len(measures)) for name in result.components)],
+        note=" ".join(note for note, applies in notes.items() if applies),
     )
+
+
+def _cell(result: Result, site: int, component: int, target: int, measure: int) -> dict[str, str]:
+    """Its lines, by their names."""
+    levels = result.uhs[site, component, :, target, measure]  # [statistic]
+    lines = {"Mean": number(levels[0])}
+    if quantiles := quantile_positions(result):
+        lines[_quantile_span(result)] = "\N{EN DASH}".join(map(number, levels[quantiles]))
+    if code := result.code:
+        state = code.targets.tolist().index(target)
+        lines[code.name] = number(code_levels_g(result, site, component)[state, measure])
+    return lines
 
 
 def _quantile_span(result: Result) -> str:
@@ -144,8 +158,8 @@ def _against_code(result: Result, site: int) -> str:
     for c, component in enumerate(result.components):
         ratios = result.uhs[site, c, 0, t] / code_levels_g(result, site, c)[state]
         if np.isfinite(ratios).any():
-            found.append(f"{np.nanmin(ratios):.2f} to {np.nanmax(ratios):.2f} ({component})")
-    opening = f"At {result.code.limit_states[state]}, over all periods, the mean is"
+            found.append(f"{span(ratios[np.isfinite(ratios)].tolist(), 2)} ({component})")
+    opening = f"At {result.code.limit_states[state]}, over the job's periods, the mean is"
     return f"{opening} {' and '.join(found)} times the code's spectrum." if found else ""
 
 
@@ -164,14 +178,11 @@ def _controlling_earthquakes(result: Result, place: Place) -> Block:
         case, imt = (place.site, 0, m, t), found.imts[m]
         modes = found.modes(case, 1)
         mean = f"M {found.mean_magnitude[case]:.1f} at {found.mean_distance_km[case]:.1f} km"
-        rows.append(
-            [f"{imt} > {number(found.level[case])} {unit_of(imt)}", mean if modes else "never exceeded"]
-        )
-        rows[-1] += [*(map(mode_text, modes) if modes else [""]), main_source(result, place.site, 0, imt, t)]
-    columns = 4 if any(row[-1] for row in rows) else 3
+        if modes:
+            level = f"{imt} > {number(found.level[case])} {unit_of(imt)}"
+            rows.append([level, mean, mode_text(modes[0]), main_source(result, place.site, 0, imt, t)])
+        else:
+            rows.append([imt, "out of the sources' reach", "", ""])
     when = f", {target_name(result, t)}" if result.targets else ""
-    return Table(
-        f"Controlling earthquakes: {result.components[0]}{when}",
-        ["Level", f"Mean, by {found.distance.capitalize()}", "First mode", "Main source"][:columns],
-        [row[:columns] for row in rows],
-    )
+    head = ["Level", f"Mean, by {found.distance.capitalize()}", "First mode", "Main source"]
+    return without_empty_columns(Table(f"Controlling earthquakes: {result.components[0]}{when}", head, rows))
