@@ -11,7 +11,7 @@ from psha.arrays import Array
 from psha.geo.longitudes import nearest_turn
 from psha.geo.sites import Sites
 from psha.report import style
-from psha.report._extent import Extent, extent_of, surroundings
+from psha.report._extent import Extent, extent_of, relief_over, surroundings
 from psha.report.document.blocks import Picture, map_picture
 from psha.report.document.levels import by_rarity
 from psha.report.labels import design_target, headline_measures
@@ -44,7 +44,10 @@ def of_the_model(result: Result) -> Iterator[Sheet]:
     extents = {"The sites and the sources about them": near}
     lon, lat = _corners(result, near, points)
     if not near.holds(lon[2:], lat[2:]).all():
-        extents["All the sources"] = extent_of(Sites(nearest_turn(lon), lat))
+        whole = extent_of(Sites(nearest_turn(lon), lat))
+        if relief_over(result, near) is None and max(whole.size_km) < 2 * max(near.size_km):
+            extents.clear()  # it would add nothing to the wider map
+        extents["All the sources"] = whole
     for title, extent in extents.items():
         keys = [Line2D([], [], label="Point sources", **_POINT_SOURCE)] * bool(extent.holds(**points).any())
         is_boxed = extent is not near and result.sites.grid is not None

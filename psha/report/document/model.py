@@ -78,7 +78,7 @@ def _sources_in_words(model: Record) -> str:
         text += f" {choice['component'].capitalize()} motion{groups} is predicted by {names}."
     sets = model["branch_set_count"] + sum(len(choice["models"]) > 1 for choice in model["ground_motion"])
     if not sets:
-        return f"{text} There is no logic tree, so the results carry no epistemic uncertainty."
+        return f"{text} There is no logic tree, so the results do not show epistemic uncertainty."
     return f"{text} A logic tree of {counted(sets, 'branch set')} weighs the alternatives."
 
 
