@@ -10,6 +10,7 @@ from psha.arrays import Array
 from psha.errors import InputError, suggestion
 from psha.formats.notices import announce
 from psha.geo.sphere import to_cartesian_km
+from psha.hazard.source_labels import SourceLabels
 from psha.job import SourceTree
 from psha.seismicity.compound import OneRupture, parts_of
 from psha.seismicity.magnitudes import TabulatedRates
@@ -62,20 +63,17 @@ class Earthquake:
         return f"M {self.magnitude:.3g} at {place}: {shape}, with a rake of {source.extent.rakes_deg[0]:g}"
 
 
-def source_named(
-    tree: SourceTree, name: str, magnitudes: tuple[float, float] | None, faults_first: bool = False
-) -> Source:
+def source_named(tree: SourceTree, name: str, magnitudes: tuple[float, float] | None) -> Source:
     """Of the branches that have it, the heaviest one that has any of the `magnitudes`.
 
-    Without them, it is the one with the largest magnitude.
+    Without them, it is the one with the largest magnitude. `name` may end in a kind, as in a disaggregation.
     """
     weighted = list(_weighted_sources(tree, 1.0))
-    if not (own := [(source, weight) for source, weight in weighted if source.name == name]):
-        names = dict.fromkeys(source.name for source, _ in weighted)
-        raise InputError(f"the job has no source '{name}'. {suggestion(name, names)}")
-
-    if faults_first:  # a zone often bears the name of its fault
-        own = [each for each in own if isinstance(each[0], FaultSource)] or own
+    labels = SourceLabels(source for source, _ in weighted)
+    own = [(s, weight) for s, weight in weighted if name in (s.name, labels.names[labels.number(s)])]
+    if not own:
+        raise InputError(f"the job has no source '{name}'. {suggestion(name, labels.names)}")
+    own = [each for each in own if isinstance(each[0], FaultSource)] or own  # rather than its namesake zone
 
     def merit(candidate: tuple[Source, float]) -> tuple[float, float]:
         least, most = candidate[0].extent.magnitudes

@@ -102,9 +102,7 @@ def _with_own_source(entries: schema.JobFile, entry: schema.Scenario) -> schema.
 
 def _named_earthquake(job: Job, entry: schema.Scenario) -> tuple[Earthquake, str]:
     name, magnitude = _OWN_NAME if entry.source is None else entry.source, entry.magnitude
-    source = source_named(
-        job.sources, name, None if magnitude is None else (magnitude, magnitude), faults_first=True
-    )
+    source = source_named(job.sources, name, None if magnitude is None else (magnitude, magnitude))
     least, most = source.extent.magnitudes
     if magnitude is not None and not least - 1e-6 <= magnitude <= most + 1e-6:
         announce(f"M {magnitude:g} is outside the magnitudes of '{name}', {least:g} to {most:g}.")

@@ -1,6 +1,6 @@
 """The mean hazard curve split among the sources, so that their curves sum to it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -12,12 +12,11 @@ from psha.hazard.compounds import compound_curves
 from psha.hazard.curves import Mapper, TermCurves
 from psha.hazard.plan import Plan
 from psha.hazard.ruptures.sources import SourceRuptures, place_sources
+from psha.hazard.source_labels import SourceLabels
 from psha.hazard.study.base import BlockHazard
 from psha.hazard.terms import Term
 from psha.job import Job, whole_sources_in
-from psha.seismicity.counted import CountedSource
 from psha.seismicity.counts import ratio
-from psha.seismicity.sources import Source
 from psha.seismicity.surface import GroundDepth, ground_depth
 
 
@@ -32,7 +31,7 @@ class _Piece:
 
 @dataclass(frozen=True, eq=False)
 class BySource:
-    """Sources of one name and kind are one source, whatever branches they are on. So is an exclusive set."""
+    """An exclusive set is one source."""
 
     sources: tuple[str, ...]
     pieces: Mapping[str, Sequence[_Piece]]  # by component
@@ -41,19 +40,17 @@ class BySource:
 
     @classmethod
     def of(cls, job: Job, plan: Plan) -> Self:
-        keys = dict.fromkeys(map(_name_and_kind, whole_sources_in(job.sources)))
-        numbers, kinds = {key: number for number, key in enumerate(keys)}, Counter(name for name, _ in keys)
-        names = [f"{name} ({kind})" if kinds[name] > 1 else name for name, kind in keys]
+        labels = SourceLabels(whole_sources_in(job.sources))
         ground = ground_depth(job.terrain) if job.above_ground == "clip" else None
         pieces: dict[str, list[_Piece]] = {component: [] for component in plan.terms}
         for component, terms in plan.terms.items():
             for index, term in enumerate(terms):
-                alone = _split(term, ground)
+                alone = _split(term, ground, labels)
                 pieces[component] += [
-                    _Piece(numbers[key], index, own if len(alone) > 1 else None) for key, own in alone.items()
+                    _Piece(number, index, own if len(alone) > 1 else None) for number, own in alone.items()
                 ]
         each = len(plan.times) * plan.levels.size + len(plan.targets) * len(plan.imts)
-        return cls(tuple(names), pieces, len(pieces) * len(names) * each)
+        return cls(labels.names, pieces, len(pieces) * len(labels.names) * each)
 
     @property
     def labels(self) -> dict[str, Any]:
@@ -92,23 +89,18 @@ class BySource:
         return {"annual_rate": curves.swapaxes(0, 1), "share": shares.swapaxes(0, 1)}
 
 
-def _name_and_kind(source: Source) -> tuple[str, str]:
-    shown = source.parts[0] if isinstance(source, CountedSource) else source
-    return source.name, type(shown).__name__.removesuffix("Source").lower()
-
-
-def _split(term: Term, ground: GroundDepth | None) -> dict[tuple[str, str], Term]:
-    """The term with each of its sources alone, by their name and kind."""
+def _split(term: Term, ground: GroundDepth | None, labels: SourceLabels) -> dict[int, Term]:
+    """The term with each of its sources alone, by their numbers."""
     plain, compounds = defaultdict(list), defaultdict(list)
     for ruptures in term.sources:
         if len(set(ruptures.source.names)) == 1:
-            plain[_name_and_kind(ruptures.source.batch[0])].append(ruptures)
+            plain[labels.number(ruptures.source.batch[0])].append(ruptures)
             continue
         for placed in place_sources(ruptures.source.batch, ground, by_name=True):  # a cloud of point sources
-            plain[_name_and_kind(placed.batch[0])].append(SourceRuptures(placed, ruptures.setting))
+            plain[labels.number(placed.batch[0])].append(SourceRuptures(placed, ruptures.setting))
     for compound in term.compounds:
-        compounds[_name_and_kind(compound.source)].append(compound)
-    return {key: replace(term, sources=plain[key], compounds=compounds[key]) for key in [*plain, *compounds]}
+        compounds[labels.number(compound.source)].append(compound)
+    return {n: replace(term, sources=plain[n], compounds=compounds[n]) for n in [*plain, *compounds]}
 
 
 def _summing_to(total: Array, curves: Array) -> Array:
