@@ -219,6 +219,8 @@ class FaultSource(Source):
     """Ruptures float over the surface, or break all of it if `floating` is false.
 
     `hypocentres` are (along strike, down dip, weight), the first two as shares of the rupture from 0 to 1.
+    Without `even_along_strike`, ruptures lie as on OpenQuake's complex faults. Each takes the share of the
+    width that gives it its area, and a place along strike is as likely as the share that is left free there.
     """
 
     surface: FaultSurface
@@ -228,6 +230,7 @@ class FaultSource(Source):
     aspect_ratio: float = 1.5
     floating: bool = True
     hypocentres: Sequence[Sequence[float]] = ((0.5, 0.5, 1.0),)
+    even_along_strike: bool = True
 
     def _check(self) -> None:
         _check_rake(self.rake_deg)

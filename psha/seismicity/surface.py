@@ -201,11 +201,25 @@ class FaultSurface:
     def mean_width_km(self) -> float:
         return float(np.trapezoid(self._strip_widths_km.sum(axis=0), self.along_km)) / self.length_km
 
-    @property
-    def area_km2(self) -> float:
+    @cached_property
+    def area_until_km2(self) -> Array:
+        """[corner]: the area from the first column of corners to each."""
         corners = self.corners_km
         diagonals = np.cross(corners[1:, 1:] - corners[:-1, :-1], corners[1:, :-1] - corners[:-1, 1:])
-        return float(np.delete(np.linalg.norm(diagonals, axis=2), self.gaps, axis=1).sum() / 2)
+        areas = np.linalg.norm(diagonals, axis=2).sum(axis=0) / 2
+        areas[list(self.gaps)] = 0
+        return np.concatenate([[0], areas.cumsum()])
+
+    @property
+    def area_km2(self) -> float:
+        return float(self.area_until_km2[-1])
+
+    def area_before_km2(self, along_km: Array) -> Array:
+        """The area up to positions along strike. Between two columns of corners the width changes evenly."""
+        column = np.interp(along_km, self.along_km, np.arange(len(self.along_km)))
+        j, widths = np.minimum(column.astype(int), len(self.along_km) - 2), self._strip_widths_km.sum(axis=0)
+        u, taper = column - j, np.diff(widths) / np.maximum(widths[:-1] + widths[1:], 1e-12)
+        return self.area_until_km2[j] + np.diff(self.area_until_km2)[j] * u * (1 - (1 - u) * taper[j])
 
     def points_km(self, along_km: Array, down_share: Array) -> Array:
         """[point, (east, north, depth)] at positions along strike and down dip."""

@@ -137,6 +137,7 @@ class SourceBuilder:
                 aspect_ratio=aspect_ratio,
                 floating=given.kind != "characteristicFaultSource",
                 hypocentres=given.hypocentres or ((middle, 0.5, 1.0),),
+                even_along_strike=given.kind != "complexFaultSource",
             )
 
     def _check_profiles(self, surface: FaultSurface) -> None:
