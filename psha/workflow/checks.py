@@ -69,8 +69,9 @@ def _nearest_km(sources: list[Source], lon: Array, lat: Array, elevation_m: Arra
 
 
 def refuse_as_beyond_reach(job: Job, sites: Sites) -> None:
-    sources = list(dict.fromkeys(sources_in(job.sources)))
-    require(any(source.total_rate for source in sources), "every source has a rate of zero.")
+    active = [source for source in whole_sources_in(job.sources) if source.total_rate]
+    require(active, "every source has a rate of zero.")
+    sources = list(dict.fromkeys(sources_in(active)))
     nearest = _nearest_km(sources, sites.lon, sites.lat, sites.elevation_m)
     reach = max(map(job.reach_km, job.groups))
     advice = "Check that longitude comes before latitude (are they swapped?), and that depths are in km."

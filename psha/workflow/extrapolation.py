@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from psha.arrays import Array
+from psha.durations import duration_text
 from psha.hazard.blocks import SiteBlock
 from psha.hazard.extrapolation import extrapolated_shares
 from psha.hazard.plan import Plan
@@ -14,6 +15,7 @@ from psha.results.result import Result
 from psha.workflow.checks import listed
 
 _SITES_SAMPLED = 16
+_CASES_SAMPLED = 32  # sites x measures: a site study gets every measure, and a map the first and the last
 _SHARE_TO_WARN = 0.05
 _USUAL_RETURN_PERIOD = 475.0
 _GOLDEN_RATIO = 0.618034  # steps of it do not fall in line with the rows of a grid
@@ -21,12 +23,13 @@ _GOLDEN_RATIO = 0.618034  # steps of it do not fall in line with the rows of a g
 
 def measure(plan: Plan, result: Result, block_of: Callable[[Array], SiteBlock]) -> Iterator[dict[str, Any]]:
     """The share for each component, over all its branches: at the rarest target, or else near 475 years,
-    for the first and last measure, on a sample of sites."""
+    on a sample of the sites and the measures."""
     sample = np.flatnonzero(result.ceiling_rate[:, 0, 0, 0] > 0)
     if len(sample) > _SITES_SAMPLED:
         steps = (0.5 + np.arange(_SITES_SAMPLED) * _GOLDEN_RATIO) % 1
         sample = np.unique(sample[(steps * len(sample)).astype(int)])
-    measures = list(dict.fromkeys([0, len(result.imts) - 1]))
+    count = min(len(result.imts), max(_CASES_SAMPLED // max(len(sample), 1), 2))
+    measures = np.unique(np.linspace(0, len(result.imts) - 1, count).round().astype(int)).tolist()
     for c, component in enumerate(result.components if len(sample) else ()):
         levels, years, time = _levels(result, sample, c)
         # Where the target is out of reach, every earthquake counts.
@@ -61,11 +64,20 @@ def _levels(result: Result, sample: Array, component: int) -> tuple[Array, float
     return result.levels[np.arange(len(result.imts)), np.maximum(above - 1, 0)], _USUAL_RETURN_PERIOD, 0
 
 
+def _period_text(years: float) -> str:
+    return (
+        f"{years:.0f} years"
+        if years >= 10
+        else f"a return period of {duration_text(round(years, 1) if years >= 1 else years)}"
+    )
+
+
 def warnings(entries: Sequence[dict[str, Any]]) -> list[str]:
     worst = {entry["component"]: entry for entry in sorted(entries, key=lambda entry: entry["share"])}
     return [
-        f"{entry['share']:.0%} of the {component} {entry['imt']} hazard at {entry['return_period']:.0f} "
-        f"years comes from magnitudes or distances outside the range of {entry['model']}."
+        f"{entry['share']:.0%} of the {component} {entry['imt']} hazard at "
+        f"{_period_text(entry['return_period'])} comes from magnitudes or distances outside the range of "
+        f"{entry['model']}."
         for component, entry in worst.items()
         if entry["share"] >= _SHARE_TO_WARN
     ]

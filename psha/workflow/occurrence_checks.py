@@ -1,4 +1,4 @@
-"""Warnings about sources that remember their last earthquake."""
+"""Warnings about sources that are not Poisson."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -13,15 +13,11 @@ _FAR_FROM_RENEWAL = 0.1
 
 
 def dormant_sources(job: Job) -> list[str]:
-    """The names of BPT and renewal sources with no chance at all of breaking in some investigation time."""
-    with_memory = [source for source in sources_in(job.sources) if source.occurrence]
-    with_memory += [
-        source
-        for source in whole_sources_in(job.sources)
-        if isinstance(source, CountedSource) and isinstance(source.counts, Renewal)
-    ]
+    """The names of the sources that have a rate, and yet no chance of an earthquake in the shortest time."""
+    timed = [source for source in sources_in(job.sources) if source.occurrence]
+    timed += [source for source in whole_sources_in(job.sources) if isinstance(source, CountedSource)]
     years = min(job.investigation_times)
-    return list({s.name: None for s in with_memory if s.total_rate and not s.probability(years)})
+    return list({s.name: None for s in timed if s.total_rate and not s.probability(years)})
 
 
 def _far_from_renewal(job: Job) -> dict[str, tuple[float, float, float]]:
@@ -47,8 +43,8 @@ def occurrence_warnings(job: Job, listed: Callable[[list[str]], str]) -> Iterato
     if dormant := dormant_sources(job):
         soon = duration_text(min(job.investigation_times))
         yield (
-            f"The BPT chance of {listed(dormant)} breaking within {soon} "
-            "is too small to represent, so soon after the last event. That hazard is zero."
+            f"The chance of {listed(dormant)} breaking within {soon} is listed as 0, or is too small to "
+            "represent so soon after the last event. That hazard is zero."
         )
     if far := _far_from_renewal(job):
         name, (years, equivalent, true) = next(iter(far.items()))

@@ -42,7 +42,7 @@ def test_a_bpt_chance_that_underflows_is_zero_hazard_and_not_a_distant_source(ru
     result = run(f"{SITE}{LL19}{EVENT}magnitude = 5\n{renewal}")
     said = " ".join(result.info["warnings"])
     assert not np.asarray(result.annual_rate).any()
-    assert "BPT chance of P" in said and "swap" not in said
+    assert "chance of P breaking" in said and "swap" not in said
 
 
 @pytest.mark.parametrize("count", [1, 5, 25])
