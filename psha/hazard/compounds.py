@@ -4,7 +4,7 @@ Parts cannot be merged, and a call for each would cost more than its work. So se
 as if the block had a copy of its sites for each part.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import cast
 
@@ -20,32 +20,67 @@ from psha.hazard.terms import Compound, Term
 from psha.seismicity.counts import ratio
 
 _PAIRS_AT_ONCE = 2048  # of a part and a site
+_SHORT_LIST = 8000  # of earthquakes, for which a call to a model costs as much as its work
 _QUERIES_AT_ONCE = 40  # of all measures together
 
 
 @dataclass(frozen=True, eq=False)
-class _AtOwnCopy:
-    """A part whose earthquakes are felt only at one copy of the block's sites."""
+class _SideBySide:
+    """Parts as one source, in which each part's earthquakes are felt only at its own copy of the sites."""
 
-    part: SourceRuptures
+    parts: Sequence[SourceRuptures]
     block: SiteBlock
-    copy: int
 
     @property
     def setting(self) -> Setting:
-        return self.part.setting
+        """Only the model's inputs are read from it, and those are the same for all."""
+        return self.parts[0].setting
 
     def earthquakes(self, copies: SiteBlock) -> Iterator[Earthquakes]:
-        numbers = np.arange(len(self.block), dtype=np.int32) + self.copy * len(self.block)
-        return (found.at_sites(numbers) for found in self.part.earthquakes(self.block))
+        """Short lists are joined, so that the model is called once for many."""
+        short: list[Earthquakes] = []
+        for part, numbers in zip(self.parts, self._copies_sites, strict=True):
+            for own in part.earthquakes(self.block):
+                found = own.at_sites(numbers)
+                if len(found.rates) > 1 or found.rates.size > _SHORT_LIST:
+                    yield found
+                    continue
+                # A list has one rake, and its sites in order.
+                if short and (found.rake_deg != short[-1].rake_deg or found.site[0] < short[-1].site[-1]):
+                    yield _joined(short)
+                    short = []
+                short.append(found)
+        if short:
+            yield _joined(short)
+
+    @property
+    def _copies_sites(self) -> Array:
+        return np.arange(len(self.parts) * len(self.block), dtype=np.int32).reshape(len(self.parts), -1)
+
+
+def _joined(lists: Sequence[Earthquakes]) -> Earthquakes:
+    """Of lists that have one row each."""
+
+    def joined(arrays: Iterable[Array]) -> Array:
+        pairs = zip(arrays, lists, strict=True)
+        return np.concatenate([np.broadcast_to(a, each.rates.shape)[0] for a, each in pairs])
+
+    names = set.intersection(*(set(each.geometry) for each in lists))
+    return Earthquakes(
+        np.concatenate([each.site for each in lists]),
+        np.concatenate([each.rates for each in lists], axis=1),
+        joined(each.magnitude for each in lists),
+        lists[0].rake_deg,
+        {name: joined(each.geometry[name] for each in lists) for name in names},
+    )
 
 
 def _motions_apart(term: Term, parts: Sequence[SourceRuptures], block: SiteBlock) -> list[Motions]:
     """For each measure, the motions at [part x site]."""
     if len(parts) == 1:
         return term.motions(parts, block)
-    apart = [cast(SourceRuptures, _AtOwnCopy(part, block, copy)) for copy, part in enumerate(parts)]
-    return term.motions(apart, block[np.tile(np.arange(len(block)), len(parts))])
+    copies = block[np.tile(np.arange(len(block)), len(parts))]
+    return term.motions([cast(SourceRuptures, _SideBySide(parts, block))], copies)
 
 
 class CompoundCurves:

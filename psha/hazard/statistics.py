@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -13,9 +13,9 @@ from psha import limits
 from psha.arrays import Array
 from psha.gmm.base import GroundMotionModel
 from psha.hazard import tree
+from psha.hazard.equivalents import Equivalents
 from psha.hazard.paths import heaviest_paths, set_names
 from psha.job import Job
-from psha.seismicity.counted import CountedSource
 from psha.seismicity.sources import Source
 
 _VALUES_AT_ONCE = 1 << 21
@@ -49,14 +49,6 @@ class _Paths:
     factors: Array  # [time, path, term]
 
 
-def _identity(source: Source) -> object:
-    """Equal for sources that differ only in occurrence, which merely scales the rates."""
-    if isinstance(source, CountedSource):
-        return source.name, source.counts, *((type(part), _identity(part)) for part in source.parts)
-    values = (getattr(source, field.name) for field in fields(source) if field.name != "occurrence")
-    return tuple(id(value) if isinstance(value, np.ndarray | list) else value for value in values)
-
-
 class LogicTree:
     """Each distinct (source, model) pair is in one term, however many branches share it."""
 
@@ -71,7 +63,7 @@ class LogicTree:
         self.terms: list[tuple[GroundMotionModel, list[Source]]] = []
         # For each leaf, the factor on each of its terms in each investigation time.
         self._leaves: list[dict[int, Array]] = [{} for _ in expansion.leaves]
-        self._form_terms(expansion.leaves)
+        self._form_terms(expansion.leaves, Equivalents(job))
         self._quantiles = {f"q{quantile:g}": quantile for quantile in job.quantiles}
         self.sampled = bool(job.quantiles) and self.path_count > job.numerics.max_paths
         self._branches: dict[str, tree.Path] = {}
@@ -95,23 +87,19 @@ class LogicTree:
     def weighs_by_measure(self) -> bool:
         return any(np.ptp(mix.weights, axis=1).any() for mix in tree.mixes_in(self._root))
 
-    def _form_terms(self, leaves: Sequence[Sequence[tree.Pair]]) -> None:
+    def _form_terms(self, leaves: Sequence[Sequence[tree.Pair]], equivalents: Equivalents) -> None:
         distinct: dict[object, tree.Pair] = {}
         places: dict[object, dict[int, Array]] = defaultdict(dict)
         model_numbers: dict[GroundMotionModel, int] = {}
         number_by_id: dict[int, int] = {}  # hashing a model's coefficients for every source would be slow
-        identities: dict[Source, int] = {}  # as numbers, since hashing a source's fields is slow too
-        identity_numbers: dict[object, int] = {}
         for leaf, pairs in enumerate(leaves):
-            for source, model in pairs:
+            for given, model in pairs:
                 if id(model) not in number_by_id:
                     number_by_id[id(model)] = model_numbers.setdefault(model, len(model_numbers))
-                if source not in identities:
-                    identity = type(source), _identity(source)
-                    identities[source] = identity_numbers.setdefault(identity, len(identity_numbers))
-                key: object = number_by_id[id(model)], identities[source]
-                distinct.setdefault(key, (source, model))
-                places[key][leaf] = places[key].get(leaf, 0) + self._factors(source)
+                for source, number, factors in equivalents.of(given):
+                    key: object = number_by_id[id(model)], number
+                    distinct.setdefault(key, (source, model))
+                    places[key][leaf] = places[key].get(leaf, 0) + factors
         terms: dict[object, int] = {}
         for key, (source, model) in distinct.items():
             signature = number_by_id[id(model)], tuple((leaf, f.tobytes()) for leaf, f in places[key].items())
@@ -121,11 +109,6 @@ class LogicTree:
                 for leaf, factors in places[key].items():
                     self._leaves[leaf][terms[signature]] = factors
             self.terms[terms[signature]][1].append(source)
-
-    def _factors(self, source: Source) -> Array:
-        if source.occurrence is None:
-            return np.ones(len(self.times))
-        return np.array([source.rate_factor(years) for years in self.times])
 
     def _paths(self, measures: list[int], most: int) -> _Paths:
         count = min(self.path_count, most)

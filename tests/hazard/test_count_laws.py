@@ -1,6 +1,7 @@
 """Laws of counts on every kind of source, through whole job files, against closed forms and simulations."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -205,6 +206,65 @@ def test_sources_laid_side_by_side_keep_their_own_sites_and_counts(monkeypatch, 
         assert 50 * result.annual_rate[site, 0, 0, 0, 1, :12] == pytest.approx(total, rel=0.005)
         shares = result.disaggregation.fraction[site, 0, 1, 0].sum(axis=(0, 1, 2))
         assert shares == pytest.approx(np.array(hazards)[:, 8] / total[8], rel=0.005)
+
+
+def test_sources_laid_side_by_side_keep_their_own_rakes_and_shapes(load):
+    """Independent sources' hazards add."""
+    top, law = 'imts = ["PGA", 1]\n', f'{SWARM}scaling = "wells-coppersmith"\n'
+    texts = [
+        source("point", f"{SWARM}rake = 90\n"),
+        source("point", f"{SWARM}rake = -90\n"),
+        source("fault", law),
+        source("point", f'{law}rake = -90\nrupture = "rectangle"\nstrike = 80\ndip = 50\ntop_km = 0\n'),
+        source("area", SWARM),
+    ]
+    texts = [text.replace('name = "', f'name = "{number}') for number, text in enumerate(texts)]
+    model = psha.get_model("ITA18-Rrup")
+    *alone, together = (
+        psha.run(replace(load(text, top), horizontal=model)).annual_rate[..., :12]
+        for text in (*texts, "".join(texts))
+    )
+    assert not np.allclose(alone[0], alone[1], rtol=0.02)
+    assert together == pytest.approx(sum(alone), rel=0.005)
+
+
+@pytest.mark.parametrize(("days", "pooled"), [(2, True), (20, False)])
+def test_a_swarm_is_taken_as_poisson_only_where_that_is_far_within_the_tolerance(load, days, pooled):
+    loaded = load(
+        source("point", SWARM), f'investigation_times = ["1 day", "{days} days"]\nby_source = true\n'
+    )
+    assert (not Calculation(loaded).plan.terms["horizontal"][0].compounds) == pooled
+    assert poes(psha.run(loaded), 1)[0] == pytest.approx(swarm_poe(point_rates(), days / 365.25)[0], rel=5e-4)
+
+
+def test_grids_that_differ_by_a_factor_are_integrated_once(load, tmp_path):
+    files = {"thrice": (0.09, 0.06), "once": (0.03, 0.02), "other": (0.03, 0.04)}
+    branches = ["name,weight,file"]
+    for name, (near, far) in files.items():
+        rows = POINTS.replace("0.03,0", "{},0").replace("0.02,90", "{},0").format(near, far)
+        (tmp_path / f"{name}.csv").write_text(rows)
+        branches.append(f"{name},{1 / 3},{name}.csv")
+    (tmp_path / "branches.csv").write_text("\n".join(branches))
+    grid = source("grid").replace(SHAPES["grid"], 'branch_table = "branches.csv"\n')
+    loaded = load(grid, "single_branches = true\n")
+    assert len(Calculation(loaded).plan.terms["horizontal"]) == 2
+    exact = np.array([near * point_rates() + far * point_rates(9) for near, far in files.values()]) / RATE
+    assert psha.run(loaded).annual_rate[0, 0, 1:, 0, 0, :15] == pytest.approx(exact[:, :15], rel=0.005)
+
+
+def test_a_listed_chance_of_none_is_not_blamed_on_distance(load):
+    with pytest.raises(psha.InputError, match="every source has a rate of zero"):
+        psha.run(load(source("point", "probabilities = [1, 0]\nspan_years = 50\n"), ""))
+    keys = "probabilities = [[1, 0], [0.5, 0.5]]\nspan_years = [10, 50]\n"
+    result = psha.run(load(source("point", keys), "investigation_times = 10\n"))
+    assert not result.annual_rate.any()
+    assert any("within 10 years is listed as 0" in text for text in result.info["warnings"])
+
+
+def test_extrapolation_at_a_short_return_period_is_worded_in_days(load):
+    frequent = source("point").replace(f"rate = {RATE}", "rate = 500").replace("mmin = 3.5", "mmin = 2.5")
+    result = psha.run(load(frequent, f'investigation_times = "7 days"\nreturn_periods = {30 / 365.25}\n'))
+    assert "hazard at a return period of 30 days comes from" in result.info["warnings"][-1]
 
 
 def test_a_swarm_in_several_source_models_is_integrated_once(load):
