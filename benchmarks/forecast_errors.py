@@ -14,6 +14,7 @@ import psha
 from benchmarks.measure import print_header, print_row
 from psha.forecast.estimates import at_level
 from psha.forecast.neighbours import Neighbours
+from psha.forecast.outlook import ROUGH
 from psha.forecast.thresholds import Threshold
 from psha.hazard.accuracy import LOWEST_ACCURATE_RATE
 from psha.jobfile.examples import example_path
@@ -40,13 +41,21 @@ def main() -> None:
                 found.values(), (rough, neighbours.carry(own)), (own, other), strict=True
             ):
                 counted = np.isfinite(estimate.rate) & (true.rate > LOWEST_ACCURATE_RATE)
-                errors = np.array([np.abs(estimate.rate - true.rate), estimate.error])
-                rows.append(errors[:, counted] / true.rate[counted])
-    print_header("Interpolation", "Values", "Median error", "Worst error", "Within the stated error")
+                rate, error, truth = estimate.rate[counted], estimate.error[counted], true.rate[counted]
+                rows.append(np.array([np.abs(rate / truth - 1), error / truth, error > ROUGH * rate]))
+    print_header(
+        "Interpolation",
+        "Values",
+        "Median error",
+        "Worst error",
+        "Within the stated error",
+        "Marked",
+        "Worst unmarked",
+    )
     for name, rows in found.items():
-        real, stated = np.hstack(rows)
+        real, stated, marked = np.hstack(rows)
         shares = f"{np.median(real):.2%}", f"{real.max():.0%}", f"{np.mean(real <= stated):.1%}"
-        print_row(name, f"{len(real):,}", *shares)
+        print_row(name, f"{len(real):,}", *shares, f"{marked.mean():.1%}", f"{real[marked == 0].max():.0%}")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 """A forecast: for each level and exposure time, the probability at each site and its gain."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from psha.arrays import Array
+from psha.durations import duration_text
 from psha.errors import located, require
 from psha.forecast.estimates import Estimate, at_level
 from psha.forecast.neighbours import Neighbours
@@ -18,6 +19,8 @@ from psha.results.result import Result
 from psha.seismicity.counts import ratio
 from psha.workflow import extrapolation
 from psha.workflow.runner import run
+
+ROUGH = 0.1  # a relative error of interpolation beyond which a site is pointed out
 
 _UNLIKE_VS30, _UNLIKE_HEIGHT_M = 0.1, 200.0
 
@@ -51,13 +54,19 @@ class Exceedance:
         usual = self.long_term.probability(self.years)
         return self.probability / np.where(usual > 0, usual, np.nan)
 
-    def interpolation(self, quantity: str) -> str:
-        """In words, the error that interpolation leaves in the "probability" or the "gain"."""
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        return ("probability", "gain") if self.long_term else ("probability",)
+
+    def relative_error(self, quantity: str) -> Array:
+        """[site]: what interpolation leaves in one of the `quantities`, as a share of it."""
         estimates = [self.forecast, *([self.long_term] if self.long_term and quantity == "gain" else [])]
-        shares = np.sum(
-            [ratio(e.probability_error(self.years), e.probability(self.years)) for e in estimates], 0
-        )
-        shares = 100 * shares[getattr(self, quantity) > 0]
+        shares = [ratio(e.probability_error(self.years), e.probability(self.years)) for e in estimates]
+        return np.where(getattr(self, quantity) > 0, np.sum(shares, axis=0), 0)
+
+    def interpolation(self, quantity: str) -> str:
+        """That error in words."""
+        shares = 100 * self.relative_error(quantity)[getattr(self, quantity) > 0]
         if not shares.any():
             return "none"
         median, worst = (float(f"{share:.2g}") for share in (np.median(shares), shares.max()))
@@ -82,14 +91,22 @@ def make_outlook(
     long_term: Hazard | None,
     thresholds: Sequence[Threshold],
     component: str | None,
-    **run_options: Any,
+    threads: int | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Outlook:
     component = component or forecast.content.components[0]
-    result = _result(forecast, thresholds, component, None, run_options)
+    jobs = [each for each in (forecast, long_term) if each and isinstance(each.content, Job)]
+
+    def run_options(hazard: Hazard) -> dict[str, Any]:
+        """The jobs share one count of progress."""
+        before = int(len(jobs) > 1 and hazard is long_term)
+        return {"threads": threads, "progress": lambda done, n: progress(before * n + done, len(jobs) * n)}
+
+    result = _result(forecast, thresholds, component, None, run_options(forecast))
     info: dict[str, Any] = result.info | {"origin": forecast.origin, "warnings": _warnings(result, forecast)}
     usual = None
     if long_term:
-        usual = _LongTerm(long_term, result.sites, thresholds, component, run_options)
+        usual = _LongTerm(long_term, result.sites, thresholds, component, run_options(long_term))
         info = usual.added_to(info, result.investigation_times)
     exceedances = []
     for threshold in thresholds:
@@ -99,7 +116,7 @@ def make_outlook(
                 with located(forecast.origin):
                     estimate = at_level(result, threshold, component, index, time)
                 exceedances.append(Exceedance(threshold, years, statistic, estimate, baseline))
-    info["warnings"] += _rare_in_the_long_term(exceedances)
+    info["warnings"] += [*_rare_in_the_long_term(exceedances), *_rough(exceedances, result.sites)]
     return Outlook(replace(result, info=info), component, exceedances)
 
 
@@ -151,6 +168,19 @@ def _rare_in_the_long_term(exceedances: Sequence[Exceedance]) -> Iterator[str]:
             yield (
                 f"At {count:,} of {len(usual.rate):,} sites the long-term rate of {threshold} is under "
                 f"{LOWEST_ACCURATE_RATE:g} a year, so the gain is rough, or empty where the rate is 0."
+            )
+
+
+def _rough(exceedances: Sequence[Exceedance], sites: Sites) -> Iterator[str]:
+    for each in (each for each in exceedances if each.statistic == "mean"):
+        quantity = each.quantities[-1]  # a gain has the probability's error too
+        if count := np.count_nonzero((errors := each.relative_error(quantity)) > ROUGH):
+            worst = int(errors.argmax())
+            place = f"{sites.lon[worst]:.3f}, {sites.lat[worst]:.3f}" if sites.grid else sites.name(worst)
+            yield (
+                f"The {quantity} for {each.threshold} in {duration_text(each.years)} may be over "
+                f"{ROUGH:.0%} off at {count:,} of {len(sites):,} sites, which its map marks, and most at "
+                f"{place}. It is interpolated in a finished result: give the job file instead."
             )
 
 

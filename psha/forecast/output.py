@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.lines import Line2D
 
 from psha.arrays import Array
 from psha.durations import duration_for_file, duration_text
-from psha.forecast.outlook import Exceedance, Outlook
+from psha.forecast.outlook import ROUGH, Exceedance, Outlook
 from psha.forecast.recent_rates import JOB_FILE, LONG_TERM_FILE
 from psha.formats.output import Block, atomic_path, write_blocks
 from psha.formats.ownership import check_outputs, remove_outputs
@@ -25,6 +26,7 @@ CAUTION = "A forecast of shaking from the rates of earthquakes. It does not fore
 _ANY_FILES = (TABLE_FILE, JOB_FILE, LONG_TERM_FILE, "probability_*_above_*_in_*", "gain_*_above_*_in_*")
 _RECORDED = ("title", "origin", "stand_ins", "warnings", "truncation", "versions", "inputs", "long_term")
 _SITES_AT_ONCE = 20_000
+_ROUGH_MARK: dict[str, Any] = {"marker": "x", "markersize": 3, "mew": 0.5, "ls": "", "color": style.INK}
 _GAIN_LADDERS, _MOST_GAIN_EDGES = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3)), 10
 
 
@@ -42,10 +44,12 @@ def write_outlook(
     }
     if not sites.grid or len(sites) <= MOST_SITES_IN_CSV:
         writers[TABLE_FILE] = partial(write_blocks, blocks=_table(outlook))
-    sheet, rasters = MapSheet(outlook.result), {}
+    any_rough = any((each.relative_error(each.quantities[-1]) > ROUGH).any() for each in outlook.maps)
+    key = Line2D([], [], label=f"Interpolation may be over {ROUGH:.0%} off", **_ROUGH_MARK)
+    sheet, rasters = MapSheet(outlook.result, [key] * any_rough), {}
     style.add_note(sheet.figure, CAUTION)
     for each in outlook.maps:
-        for quantity in ("probability", "gain") if each.long_term else ("probability",):
+        for quantity in each.quantities:
             stem = f"{quantity}_{each.threshold.stem}_in_{duration_for_file(each.years)}"
             writers[f"{stem}.{figure_format}"] = partial(_draw, sheet, outlook, each, quantity, edges_percent)
             if sites.grid:
@@ -152,15 +156,20 @@ def _draw(
     else:
         title = f"Probability of {subject}"
         sheet.show(100 * each.probability, label="Probability (%)", title=title, edges=edges_percent)
+    sites, rough = outlook.result.sites, each.relative_error(quantity) > ROUGH
+    (marks,) = sheet.axes.plot(sheet.extent.unwrap(sites.lon[rough]), sites.lat[rough], **_ROUGH_MARK)
     style.save(sheet.figure, path)
+    marks.remove()
 
 
 def _gain_edges(gains: Array) -> list[float]:
-    """Round factors between 0.1 and 1,000 that span the gains, with one class for about 1."""
-    low, high = np.percentile([1.0, *gains[gains > 0]], [1, 100])
+    """Round factors between 0.1 and 1,000 that span the gains and 1, with one class for about 1."""
+    low, high = np.clip(np.percentile([1.0, *gains[gains > 0]], [1, 100]), [0.1, 1], [1, 1000])
     for ladder in _GAIN_LADDERS:
         rungs = np.outer([0.1, 1, 10, 100, 1000], ladder).ravel().round(6)
-        edges = rungs[(rungs >= low) & (rungs <= min(high, 1000)) & (rungs != 1)].tolist()
+        # The rungs just beyond the gains close the outer classes.
+        spanning = rungs[np.searchsorted(rungs, low, "right") - 1 : np.searchsorted(rungs, high) + 1]
+        edges = spanning[spanning != 1].tolist()
         if len(edges) <= _MOST_GAIN_EDGES:
             break
     return sorted([*edges, 0.8, 1.25])

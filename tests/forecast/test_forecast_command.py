@@ -2,6 +2,8 @@
 
 import csv
 import json
+from pathlib import Path
+from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
@@ -10,6 +12,8 @@ from builders import place, plain_sum
 from scipy.stats import norm
 
 import psha
+from psha.forecast.output import _gain_edges
+from psha.report.style import blank_figure
 
 WEEK = 7 / 365.25
 SOURCE = """horizontal = {{ model = "LL19", options = {{ intensity_from = "PGA" }} }}
@@ -60,6 +64,10 @@ def jobs(tmp_path, monkeypatch):
 def forecast(cli, monkeypatch):
     """Without drawing, which takes most of the time."""
     monkeypatch.setattr("psha.forecast.output._draw", lambda *arguments: None)
+    monkeypatch.setattr("psha.forecast.output.MapSheet", MagicMock())
+    monkeypatch.setattr("psha.report.style.add_note", MagicMock())
+    for name in "rates_figure", "recent_figure":
+        monkeypatch.setattr(f"psha.rates.output.{name}", lambda *arguments: blank_figure(1, 1))
     return lambda line: cli("forecast", *line.split(), "-o", "f")
 
 
@@ -107,6 +115,28 @@ def test_a_long_term_result_may_have_other_sites_and_another_time(forecast):
         "swarm_grid.toml --above PGA=0.1 --long-term result --set sites.grid.box=[16,37,16,37]"
     )
     assert "none of the forecast's sites" in elsewhere.err
+
+
+def test_a_site_where_interpolation_is_rough_is_named_and_marked(cli, monkeypatch):
+    """Truncation ends the last site's curve between two of the result's levels."""
+    ln_median, sigma = psha.get_model("LL19").predict(
+        "PGA", np.array(4.5), np.linalg.norm([40, 1, 3]), 3.0, 0.0
+    )
+    levels = (np.exp(ln_median + sigma * 2) * np.array([0.81, 0.9, 0.99, 1.09])).tolist()
+    Path("swarm.toml").write_text(TOWNS.replace("=t", "near", 2).replace("=t", "far") + SWARM)
+    psha.run(psha.load_job("swarm.toml", {"truncation": 2, "levels": levels}), "result")
+    marked = []
+    monkeypatch.setattr(
+        "psha.report.style.save", lambda figure, path: marked.extend(figure.axes[0].lines[-1].get_xdata())
+    )
+    outcome = cli("forecast", "result", "--above", f"PGA={levels[2] * 1.03}", "-o", "f")
+    assert "over 10% off at 1 of 3 sites, which its map marks, and most at far." in outcome.out
+    assert marked == pytest.approx([place(40, 1)[0]])
+
+
+def test_the_classes_of_a_gain_that_hardly_varies_still_tell_its_size():
+    assert _gain_edges(np.linspace(3.5, 4.5, 1000)) == [0.8, 1.25, 1.5, 2, 3, 5]
+    assert _gain_edges(np.linspace(0.35, 0.45, 1000)) == [0.3, 0.5, 0.7, 0.8, 1.25]
 
 
 def test_a_grid_gives_rasters_and_figures_and_leaves_no_earlier_map(cli, tmp_path):
