@@ -169,7 +169,7 @@ def estimate_rates(catalogue: Catalogue, zones: Sequence[Zone], options: RateOpt
             if not (own := np.flatnonzero(owner == index)).size:
                 announce(f"Zone {zone.name} has no complete event, and is left out of the sources.")
                 continue
-            labelled = replace(zone, stand_in=f"{zone.stand_in} {catalogue.stand_in}".strip())
+            labelled = replace(zone, stand_in=f"{zone.stand_in}\n{catalogue.stand_in}".strip())
             with located(f"zone {zone.name}"), collecting() as about_zone:
                 found = _fit_zone(catalogue, labelled, own, used, completeness, options)
             fitted.append(replace(found, warnings=tuple(about_zone)))

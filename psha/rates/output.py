@@ -117,12 +117,12 @@ def _write_grid(sources: Sources, branch: RateBranch, windows: WindowCounts | No
     laws = *branch.of_grid(sources.rates, grid), *sources.magnitude_ranges
     points = np.column_stack([grid.lon.round(6), grid.lat.round(6), grid.depth_km, *laws]).tolist()
     occurrences = [_occurrence(zone, windows) for zone in zones]
-    stand_ins = dict.fromkeys(" ".join(zone.zone.stand_in.split()) for zone in zones if zone.zone.stand_in)
+    stand_ins = dict.fromkeys(reason for zone in zones for reason in zone.zone.stand_in.splitlines())
     write_csv(
         path,
         ["lon", "lat", "depth_km", "a", "b", "mmin", "mmax", *occurrences[0]],
         ([*point, *occurrences[zone].values()] for point, zone in zip(points, grid.zone, strict=True)),
-        comments=[f"stand-in: {' '.join(stand_ins)}"] if stand_ins else [],
+        comments=[f"stand-in: {' | '.join(stand_ins)}"] if stand_ins else [],
     )
 
 

@@ -22,6 +22,12 @@ class Overdispersion:
     p_value: float
     """The chance that Poisson counts would favour the negative binomial as strongly."""
 
+    @property
+    def chance_of_largest(self) -> float:
+        """That the fitted law gives any of so many windows a count as large as the largest."""
+        of_one = count_law(self.counts.mean(), self.alpha).sf(self.counts.max() - 1)
+        return float(1 - (1 - of_one) ** len(self.counts))
+
 
 def fit_overdispersion(counts: Array) -> Overdispersion:
     """By maximum likelihood, with the profile's interval and a likelihood-ratio test. Some count is not 0."""

@@ -143,7 +143,9 @@ class _PlanView:
     def draw(self, axes: Axes, image: Array, title: str, **colours: Any) -> Colorbar:
         frame, catalogue, shown = self._frame, self._rates.catalogue, _thinned(self._rates.events)
         painted = axes.imshow(image, origin="lower", extent=tuple(self._extent_km), **colours)
-        axes.plot(*frame.project(catalogue.lon[shown], catalogue.lat[shown]), ".", markersize=1.5, color=INK)
+        places_km = frame.project(catalogue.lon[shown], catalogue.lat[shown])
+        size_pt = min(70 / len(shown) ** 0.5, 3.5)  # so that many events do not hide the cells
+        axes.plot(*places_km, ".", markersize=size_pt, markeredgewidth=0, color=INK)
         for zone in self._rates.zones:
             for ring in shapely.get_rings(shapely.get_parts(zone.zone.outline)):
                 axes.plot(*frame.project(*shapely.get_coordinates(ring).T), color=INK, linewidth=0.8)

@@ -17,6 +17,7 @@ from psha.rates.recurrence import Completeness, recurrence
 _FEWEST_WINDOWS, _AMPLE_WINDOWS, _MOST_WINDOWS = 5, 20, 1_000_000
 _FEWEST_EVENTS_FOR_ALPHA = 20
 _FEW_RECENT_EVENTS = 10
+_UNLIKELY = 0.01
 _SAME_DAY = 1e-7  # a decimal year holds a time to a few nanodays
 
 
@@ -112,6 +113,12 @@ def window_counts(rates: Rates, years: float) -> WindowCounts:
             announce(
                 f"Zone {zone.zone.name} has too few events for an overdispersion ({counts.sum()}), and takes "
                 "that of all zones."
+            )
+    for name, fit in by_zone.items():
+        if fit.chance_of_largest < _UNLIKELY:
+            announce(
+                f"Zone {name} had {fit.counts.max():,} events in one window of {span}, which even the "
+                "negative binomial all but rules out. It understates the chance of a large swarm."
             )
     return WindowCounts(years, pooled, by_zone)
 

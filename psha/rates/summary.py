@@ -10,10 +10,16 @@ from psha.rates.recent import WindowCounts
 from psha.rates.study import RateStudy, Sources
 
 _SIGNIFICANT = 0.05
+_SWARMS = 2.0  # times Poisson's variance, which chance alone gives under once in 100
+# As benchmarks/rate_recovery.py measures.
+_TOO_NARROW = "is too narrow where a few swarms make the counts: in such trials it held about 9 times in 10."
 
 
 def summary_lines(study: RateStudy) -> Iterator[str]:
     yield from _long_term(study.long_term.rates)
+    if study.branches and (ratio := max(zone.clustering for zone in study.long_term.rates.zones)) > _SWARMS:
+        yield f"Counts have up to {ratio:.3g} times Poisson's variance, which widens the rate's branches."
+        yield f"Their 95% range {_TOO_NARROW}"
     if study.neighbourhood and study.long_term.grid.b_events.any():
         yield _cell_b(study.long_term)
     if study.windows:
@@ -62,6 +68,8 @@ def _overdispersion(rates: Rates, windows: WindowCounts) -> Iterator[str]:
         interval, p = "{:.3g} to {:.3g}".format(*fit.interval), fit.p_value
         verdict = "rejected" if p < _SIGNIFICANT else "not rejected"
         yield row(name, *numbers, interval, f"{p:.2g}" if p >= 1e-6 else "< 1e-06", verdict)
+    if any(fit.p_value < _SIGNIFICANT for _, fit in fits):
+        yield f"The interval {_TOO_NARROW}"
 
 
 def _recent(recent: Rates, years: float, long_term: Rates, windows: WindowCounts | None) -> Iterator[str]:

@@ -52,7 +52,7 @@ def read_zones(path: Path, *, layer: str | None = None, crs: str | None = None) 
             require(all(zone.name != name for zone in zones), f"another zone is named {name!r}.")
             mmax, depth_km = (_take_number(given, key, name) for key in _RANGES)
             outline = as_outline(feature.geometry)
-        stand_in = " ".join(str(given.pop(key)) for key in _spellings(given, "stand_in"))
+        stand_in = "\n".join(str(given.pop(key)) for key in _spellings(given, "stand_in"))
         stale = [spelling for key in _LAW_KEYS for spelling in _spellings(given, key)]
         replaced |= dict.fromkeys(stale)
         kept = {key: value for key, value in given.items() if key not in (*stale, ASSUMPTIONS)}

@@ -3,6 +3,8 @@ import json
 import numpy as np
 import pytest
 
+from psha.report.style import blank_figure
+
 
 def box(name, west, **properties):
     ring = [[west, 37.6], [west + 0.1, 37.6], [west + 0.1, 37.7], [west, 37.7], [west, 37.6]]
@@ -37,3 +39,14 @@ def synthetic(tmp_path):
     (tmp_path / "outlines.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": zones}))
     periods = ["--completeness", "2000:2", "--completeness", "1900:3", "--end", "2020"]
     return ["rates", tmp_path / "events.csv", "--zones", tmp_path / "outlines.geojson", *periods]
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Blank figures in place of those named, since drawing takes most of the command's time."""
+
+    def blank(*names):
+        for name in names:
+            monkeypatch.setattr(f"psha.rates.output.{name}_figure", lambda *arguments: blank_figure(1, 1))
+
+    return blank

@@ -25,7 +25,8 @@ def job_with(folder, source):
     return psha.load_job(folder / "job.toml")
 
 
-def test_branches_have_the_moments_of_the_estimate_and_a_job_loads_them(cli, synthetic, tmp_path):
+def test_branches_have_the_moments_of_the_estimate_and_a_job_loads_them(cli, synthetic, tmp_path, undrawn):
+    undrawn("rates")
     assert (
         cli(*synthetic, "--branches", "--mmin", "3", "--spacing", "10", "-o", tmp_path / "rates").status == 0
     )
@@ -80,8 +81,9 @@ def test_the_branches_hold_the_true_a_and_b_as_often_as_they_say():
     assert held == pytest.approx([0.95] * 5, abs=0.04)
 
 
-def test_cells_take_the_b_of_their_own_events(cli, tmp_path):
+def test_cells_take_the_b_of_their_own_events(cli, tmp_path, undrawn):
     """Two clouds lie one above the other, and a few events far from both."""
+    undrawn("rates")
     random, clouds = np.random.default_rng(1), []
     for lon, depth_km, b, count in (15, 2, 1.5, 1500), (15, 14, 0.8, 1500), (15.4, 2, 1, 10):
         magnitude = (1.95 - np.log10(random.uniform(10 ** (-b * 3.05), 1, count)) / b).round(1)

@@ -56,7 +56,8 @@ def test_bad_formulas_are_refused(mixed, formulas, message):
         read_catalogue(mixed, conversions=formulas)
 
 
-def test_a_linear_conversion_divides_b_by_its_slope_and_keeps_the_rate(synthetic, tmp_path):
+def test_a_linear_conversion_divides_b_by_its_slope_and_keeps_the_rate(synthetic, tmp_path, undrawn):
+    undrawn("rates")
     zones = []
     for formulas, least, mmax in ([], 2, 5.05), (["1.25*ML-0.3"], 2.2, 1.25 * 5.05 - 0.3):
         catalogue = read_catalogue(tmp_path / "events.csv", conversions=formulas)

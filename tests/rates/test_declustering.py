@@ -61,7 +61,8 @@ def test_nearest_neighbours_spare_a_poisson_catalogue_and_remove_its_aftershocks
     assert kept[:400].mean() > 0.97 > 0.05 > kept[400:].mean()
 
 
-def test_the_command_reports_the_share_and_the_caution(cli, synthetic, tmp_path):
+def test_the_command_reports_the_share_and_the_caution(cli, synthetic, tmp_path, undrawn):
+    undrawn("rates")
     outcome = cli(*synthetic, "--decluster", "Gardner-Knopoff", "-o", tmp_path / "out")
     record = json.loads((tmp_path / "out/rates.json").read_text())
     removed, used = (

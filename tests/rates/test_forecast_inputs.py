@@ -34,7 +34,10 @@ def unrest(tmp_path):
     return ["rates", tmp_path / "events.csv", *options, "-o", tmp_path / "out"]
 
 
-def test_the_recent_grid_has_the_windows_count_and_place_and_the_whole_catalogues_b(cli, unrest, tmp_path):
+def test_the_recent_grid_has_the_windows_count_and_place_and_the_whole_catalogues_b(
+    cli, unrest, tmp_path, undrawn
+):
+    undrawn("rates")
     outcome = cli(*unrest, "--recent", "30d", "--forecast", "1 week")
     assert outcome.status == 0, outcome.err
     recent, whole = (pd.read_csv(tmp_path / "out" / name) for name in ("recent_grid.csv", "grid.csv"))
@@ -115,3 +118,23 @@ def test_overdispersion_is_recovered_from_a_catalogue():
 def test_decimal_years_become_true_days():
     assert calendar_days(np.array([1970, 2024 + 59.5 / 366])) == pytest.approx([0, 19_782.5], abs=1e-6)
     assert (date_text(2024 + 59.5 / 366), date_text(1693.0)) == ("2024-02-29T12:00", "1693-01-01")
+
+
+def test_a_swarm_beyond_the_negative_binomial_is_told_from_its_own_tail():
+    counts = np.random.default_rng(2).negative_binomial(1, 0.2, 200)
+    assert fit_overdispersion(counts).chance_of_largest > 0.05
+    assert fit_overdispersion(np.append(counts, 90)).chance_of_largest < 0.01
+
+
+def test_two_stand_ins_stay_apart_and_swarms_qualify_the_intervals(cli, unrest, tmp_path, undrawn):
+    undrawn("rates", "recent")
+    events = tmp_path / "events.csv"
+    burst = "\n2023-12-01,10:00:00,15,37.7,8,1.2" * 900
+    events.write_text(f"# stand-in: made-up events\n{events.read_text()}{burst}")
+    ring = [[14, 37], [16, 37], [16, 38], [14, 38], [14, 37]]
+    zone = {"geometry": {"type": "Polygon", "coordinates": [ring]}, "properties": {"stand_in": "a box"}}
+    (tmp_path / "z.geojson").write_text(json.dumps({"type": "Feature", **zone}))
+    outcome = cli(*unrest, "--zones", tmp_path / "z.geojson", "--forecast", "7d", "--branches")
+    assert (tmp_path / "out/grid.csv").read_text().startswith("# stand-in: a box | made-up events\n")
+    assert outcome.out.count("is too narrow where a few swarms") == 2
+    assert "It understates the chance of a large swarm" in outcome.out
