@@ -1,5 +1,6 @@
 """A scenario's shaking at its sites and its stations, with the record of the run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from psha.scenario.observations import compare
 from psha.scenario.shaking import prepare, shake
 from psha.scenario.values import Comparison, Shaking
 from psha.workflow import checks
+from psha.workflow.calculation import Calculation
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +32,8 @@ class ScenarioResult:
 def compute_scenario(scenario: Scenario) -> ScenarioResult:
     job, earthquake, comparison = scenario.job, scenario.earthquake, None
     calculations = prepare(job, earthquake)
-    warnings = [*job.warnings, *(text for each in calculations for text in each.info["warnings"])]
-    with located(job.files[0]), collecting(warnings):
+    info = scenario_record(scenario, calculations)
+    with located(job.files[0]), collecting(info["warnings"]):
         shaking = shake(job, calculations, scenario.percentiles)
         if np.isnan(shaking.median).all():
             checks.refuse_as_beyond_reach(calculations[0].job, shaking.sites)
@@ -42,10 +44,18 @@ def compute_scenario(scenario: Scenario) -> ScenarioResult:
         if scenario.observations:
             with located("scenario: observations"):
                 comparison = compare(job, earthquake, scenario.observations, scenario.percentiles)
+    info["warnings"] = list(dict.fromkeys(info["warnings"]))
+    return ScenarioResult(earthquake, shaking, comparison, calculations[0].relief_m(), info)
+
+
+def scenario_record(scenario: Scenario, calculations: Sequence[Calculation]) -> dict[str, Any]:
+    """As far as it is known before the shaking is computed."""
+    job, earthquake = scenario.job, scenario.earthquake
+    warnings = [*job.warnings, *(text for each in calculations for text in each.info["warnings"])]
     stand_ins = [text for each in calculations for text in each.info["stand_ins"]]
     stand_ins += job.amplification.stand_ins if job.amplification else ()
     lon, lat, depth_km = earthquake.hypocentre
-    info = calculations[0].info | {
+    return calculations[0].info | {
         "earthquake": {
             "magnitude": earthquake.magnitude,
             "lon": lon,
@@ -63,4 +73,3 @@ def compute_scenario(scenario: Scenario) -> ScenarioResult:
         "job": provenance.describe(job),
         "overlays": provenance.overlays(job),
     }
-    return ScenarioResult(earthquake, shaking, comparison, calculations[0].relief_m(), info)

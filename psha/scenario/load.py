@@ -7,15 +7,18 @@ from typing import Any
 
 from psha.errors import InputError, located, require
 from psha.formats.notices import announce, collecting
+from psha.formats.text import read_toml
 from psha.job import Job
 from psha.jobfile import schema
 from psha.jobfile.load import build_job, read_entries
+from psha.jobfile.validation import apply_overrides
 from psha.scenario.earthquake import Earthquake, earthquake_on, source_named
 from psha.scenario.mode import modal_earthquake
 from psha.scenario.observations import Observations, read_observations
 from psha.seismicity.sources import FaultSource
 
 _OWN_NAME = "the scenario"
+_FOREIGN = ".ini", ".dat"
 _PLACE_KEYS = "lon", "lat", "depth_km"
 _OUTPUT_KEYS = {"percentiles", "observations"}
 _WAYS = "Give magnitude, lon, lat and depth_km; or a source's name; or a mode."
@@ -32,10 +35,18 @@ class Scenario:
     observations: Observations | None
 
 
+def is_scenario_alone(path: Path, overrides: Mapping[str, Any]) -> bool:
+    """Whether a job file has a scenario, and no sources for a hazard."""
+    if path.suffix.lower() in _FOREIGN:
+        return False
+    document = read_toml(path)
+    with located(path):
+        apply_overrides(document, overrides)
+    return "scenario" in document and not any(map(document.get, ("sources", "exclusive", "source_models")))
+
+
 def load_scenario(path: Path, overrides: Mapping[str, Any], dem: Path | None = None) -> Scenario:
-    require(
-        path.suffix.lower() not in (".ini", ".dat"), f"{path}: a scenario is a TOML job with a [scenario]."
-    )
+    require(path.suffix.lower() not in _FOREIGN, f"{path}: a scenario is a TOML job with a [scenario].")
     entries, context = read_entries(path, overrides, dem)
     if (entry := entries.scenario) is None:
         raise InputError(f"{path}: has no [scenario]. {_WAYS}")

@@ -2,25 +2,45 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from psha.imt import INTENSITY, unit_of
 from psha.report.labels import headline_measures
 from psha.report.terminal import _notices, _number, _say, _table
-from psha.scenario.compute import ScenarioResult
+from psha.scenario.compute import ScenarioResult, scenario_record
 from psha.scenario.layers import band_name
+from psha.scenario.load import Scenario
+from psha.scenario.shaking import prepare
 from psha.scenario.store import TABLE_FILES
 from psha.scenario.values import Comparison, Shaking
 
 _MOST_SITES, _MOST_MEASURES = 5, 4
 
 
+def show_checked(scenario: Scenario) -> None:
+    """What `psha check` prints. It refuses what a run would refuse before computing."""
+    job, calculations = scenario.job, prepare(scenario.job, scenario.earthquake)
+    info = scenario_record(scenario, calculations)
+    _show_earthquake(info)
+    _say(f"Sites: {len(job.sites):,}")
+    _say(f"Measures: {', '.join(job.imts)}")
+    _say(f"Sigma truncation: {info['truncation']}")
+    _notices(info)
+    _say("The job is valid. Run it with `psha scenario`.")
+
+
+def _show_earthquake(info: dict[str, Any]) -> None:
+    models = (f"{component.capitalize()}: {', '.join(names)}" for component, names in info["models"].items())
+    earthquake = info["earthquake"]
+    for line in filter(None, [info["title"], earthquake["description"], earthquake["origin"], *models]):
+        _say(line)
+
+
 def show_scenario(result: ScenarioResult, folder: Path, files: Sequence[str]) -> None:
     info, shaking = result.info, result.shaking
-    models = (f"{component.capitalize()}: {', '.join(names)}" for component, names in info["models"].items())
-    for line in filter(None, [info["title"], str(result.earthquake), info["earthquake"]["origin"], *models]):
-        _say(line)
+    _show_earthquake(info)
     _say()
     measures = headline_measures(shaking.imts, _MOST_MEASURES)
     measures += [m for m, imt in enumerate(shaking.imts) if imt == INTENSITY and m not in measures]

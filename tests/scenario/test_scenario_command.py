@@ -6,6 +6,7 @@ import pytest
 import rasterio
 
 from psha.errors import InputError
+from psha.scenario.plots import figures_of
 
 HEAD = 'imts = ["PGA", 0.3]\nhorizontal.model = "LL19"\n'
 POINTS = """sites.points = [
@@ -22,7 +23,11 @@ POINT_SOURCE += "mmin = 3, mmax = 4.4 }]\n"
 RECORDS = '[scenario.observations]\nfile = "records.csv"\nunit = "%g"\n'
 
 
-def test_a_large_grid_gets_maps_and_its_tables_on_export_and_leaves_no_stale_file(cli, tmp_path):
+def test_a_large_grid_gets_maps_and_its_tables_on_export_and_leaves_no_stale_file(cli, tmp_path, monkeypatch):
+    # One figure will do, since the test of stations draws every kind.
+    monkeypatch.setattr(
+        "psha.scenario.output.figures_of", lambda *given: dict([*figures_of(*given).items()][:1])
+    )
     job, out = tmp_path / "job.toml", tmp_path / "out"
     job.write_text(HEAD + GRID + SCENARIO + "percentiles = 84")
     assert "psha export" in cli("scenario", job, "-o", out).out
