@@ -7,6 +7,7 @@ from scipy.stats import binom, invgauss
 import psha
 
 CHANCES = np.array([1e-9, 1e-3, 0.1, 0.5, 0.9])
+GAUSS_LEGENDRE = np.polynomial.legendre.leggauss(400)
 
 
 def intervals(count, aperiodicity):
@@ -16,11 +17,10 @@ def intervals(count, aperiodicity):
 
 def chances_of_more(aperiodicity, elapsed, exposure, most):
     """P(N > k), by convolving the wait for the first event with k whole intervals."""
-    one = intervals(1, aperiodicity)
+    one, (nodes, weights) = intervals(1, aperiodicity), GAUSS_LEGENDRE
     found = [-np.expm1(one.logsf(elapsed + exposure) - one.logsf(elapsed))]
     for count in range(1, most):
         later = intervals(count, aperiodicity)
-        nodes, weights = np.polynomial.legendre.leggauss(400)
         waits = exposure * np.sin(np.pi / 4 * (nodes + 1)) ** 2
         widths = exposure * np.pi / 4 * np.sin(np.pi / 2 * (nodes + 1)) * weights
         found.append(
