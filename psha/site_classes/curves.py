@@ -22,10 +22,10 @@ _PERIODS = "period_s", "period", "t_s", "t", "periodo"
 _RATIO = r"(h/?v(sr|nr)?(ratio)?)"
 _MEANS = (
     r"meancurve(log-?)?normal",  # hvsrpy 2
-    rf"{_RATIO}?(average|avg|mean|median|media){_RATIO}?(curve)?",  # Geopsy, and hvsrpy before 2
+    rf"{_RATIO}?(average|avg|mean|median|medi[ao]){_RATIO}?(curve)?",  # Geopsy, and hvsrpy before 2
     rf"{_RATIO}|ratio|amplitude|amp|ampiezza",
 )
-_DEVIATION = r"(std(ev|dev)?|sd|sigma|\u03c3|standarddeviation)"
+_DEVIATION = r"(std(ev|dev)?|sd|sigma|\u03c3|standarddeviation|dev(iazione)?(std?|standard))"
 _UPPER = rf"{_RATIO}?(max|upper|high|(mean)?(\+|plus)1?{_DEVIATION})|1stdabove.*"
 _LOWER = rf"{_RATIO}?(min|lower|low|(mean)?(-|minus)1?{_DEVIATION})|1stdbelow.*"
 _LN_SIGMA = rf"meancurvestdlog-?normal|{_DEVIATION}ln{_RATIO}?|ln{_DEVIATION}"
@@ -33,6 +33,7 @@ _LOG10_SIGMA = rf"{_DEVIATION}log10{_RATIO}?|log10{_DEVIATION}"
 _SIGMA_FACTOR = rf"{_DEVIATION}factor"
 _PLAIN_SIGMA = rf"meancurvestdnormal|{_RATIO}?{_DEVIATION}{_RATIO}?"
 _ANY_SCATTER = rf".*({_DEVIATION}|err(or)?|min|max|upper|lower)(ln|log|log10)?"
+_NO_UNIT = re.compile(r"[(\[]\s*(-*|1|ratio|adim\w*\.?|(dimension|unit)less)\s*[)\]]\s*$", re.IGNORECASE)
 _UNHEADED = "frequency_hz", "hv", "column 3", "column 4"
 _LARGEST_RATIO = 1000
 
@@ -64,9 +65,13 @@ def _table_of(path: Path) -> Table:
         raise
 
 
+def _key(heading: str) -> str:
+    return name_key(_NO_UNIT.sub("", heading)).replace(".", "")
+
+
 def _matching(table: Table, *patterns: str) -> str | None:
     for pattern in patterns:
-        found = [column for column in table.columns if re.fullmatch(pattern, name_key(column))]
+        found = [column for column in table.columns if re.fullmatch(pattern, _key(column))]
         require(len(found) < 2, f"{table.path}: the columns {listed(found)} give the same. Keep one.")
         if found:
             return found[0]
@@ -128,7 +133,7 @@ def _positions(table: Table) -> Array | None:
 def _station_columns(table: Table) -> dict[str, str]:
     """Where no heading says H/V, each column left is a station's curve."""
     columns = table.usage.unused
-    if not columns or name_column(table) or any(re.fullmatch(_ANY_SCATTER, name_key(c)) for c in columns):
+    if not columns or name_column(table) or any(re.fullmatch(_ANY_SCATTER, _key(c)) for c in columns):
         raise InputError(
             f"{table.path}: no column 'hv'. Its columns are {listed(table.columns)}. For several stations "
             "with their scatter, use the columns name, frequency_hz, hv and sigma_ln."
