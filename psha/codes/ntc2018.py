@@ -209,6 +209,11 @@ class Ntc2018(_Building):
             announce(f"NTC 2018 has no soil class below {_LOWEST_VS30:g} m/s: study the site's own response.")
         if not self.topography_class:
             announce("NTC 2018: no topography_class is given, so it is T1, level ground.")
+        elif (st := _TOPOGRAPHIES[self.topography_class]) > 1:
+            announce(
+                f"NTC 2018: the code's spectra are raised by ST = {st:g} for class {self.topography_class}. "
+                "The hazard is not, so allow for that when you compare them."
+            )
         if self.reference_years < _LEAST_REFERENCE_YEARS_IN_2008:
             announce(
                 f"NTC 2018: the reference period is {self.reference_years:g} years. It is not raised to the "

@@ -82,6 +82,7 @@ def test_defaults_and_a_mismatch_of_soil_are_announced():
     assert found.soil_classes == ("A", "C")
     assert all(words in notices for words in ("by Vs30", "T1, level ground", "serves all 2 sites"))
     assert "soil class C, but the hazard is for" in spectra(code(soil_class="C"))[1]
+    assert "ST = 1.2 for class T2. The hazard is not" in spectra(code(topography_class="T2"))[1]
     assert spectra(code(soil_class="A", topography_class="T1"))[1] == ""
 
 
