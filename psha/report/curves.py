@@ -15,7 +15,7 @@ from psha.durations import duration_text
 from psha.imt import INTENSITY, period_of, unit_of
 from psha.report import _layout, _panels, style
 from psha.report._legends import drawn_marks
-from psha.report.labels import Place, guide_lines, headline_measures
+from psha.report.labels import Place, guide_lines, headline_measures, quantile_positions
 from psha.results.result import Result
 
 _MOST_PANELS = 8  # of one place
@@ -35,7 +35,7 @@ def draw_curves(result: Result, places: Sequence[Place], most_panels: int = _MOS
     places = places[: max(_panels.MOST_PANELS // panels_per_place(result), 1)]
     cases = list(itertools.product(places, range(len(times)), groups, range(len(result.components))))
     titles = [
-        f"{place.name}, {result.components[c]}"
+        f"{place.brief}, {result.components[c]}"
         + f", {duration_text(times[t])}" * (len(result.investigation_times) > 1)
         for place, t, _, c in cases
     ]
@@ -70,6 +70,8 @@ def _draw_panel(axes: Axes, result: Result, rates: Array, years: float, measures
     units = {unit_of(result.imts[m]) for m in measures}
     heights = ordinates(rates, years)
     frame_curves(axes, result, years, measures, heights[0, measures])
+    bands = heights[quantile_positions(result)][:, measures]
+    axes.set_ylim(top=max(axes.get_ylim()[1], 1.5 * np.max(bands, where=bands > 0, initial=0)))
     for series, m in enumerate(measures):
         imt, look = result.imts[m], style.line_style(series)
         if imt == INTENSITY:  # the colours are those of the motions

@@ -16,11 +16,12 @@ from psha.arrays import Array
 from psha.imt import period_of, unit_of
 from psha.report import _panels, _ticks, style
 from psha.report.labels import Place, headline_measures, target_name
-from psha.results.disaggregation import Case, Disaggregation
+from psha.results.disaggregation import Case, Disaggregation, Mode
 from psha.results.result import Result
 
 _MOST_BARS = 8
 _SHARE_IN_VIEW = 0.995
+LEAST_SECOND_MODE = 0.005  # of the hazard
 _LEGEND_IN = 0.45  # kept free above the cells
 _BLUES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.04, 1, 64)))
 
@@ -33,6 +34,12 @@ def shown_cases(found: Disaggregation, site: int, component: int) -> list[Case]:
     measures = headline_measures(found.imts, _panels.MOST_PANELS // len(targets))
     pairs = sorted(itertools.product(measures, targets), key=lambda pair: pair[1] * (len(measures) == 2))
     return [(site, component, m, t) for m, t in pairs]
+
+
+def shown_modes(found: Disaggregation, case: Case) -> list[Mode]:
+    """Any far source makes a second peak, which would pass for a design earthquake however little it adds."""
+    modes = found.modes(case)
+    return modes[:1] + [mode for mode in modes[1:] if mode.fraction >= LEAST_SECOND_MODE]
 
 
 def _left_out(found: Disaggregation, cases: Sequence[Case]) -> list[str]:
@@ -56,7 +63,7 @@ def draw_disaggregation(result: Result, place: Place) -> Iterator[tuple[str, Fig
         return
     for c, component in enumerate(result.components):
         cases, stem = shown_cases(found, place.site, c), f"disaggregation_site{place.site + 1}_{component}"
-        titles, where = [case_label(result, found, case) for case in cases], f"{place.name}, {component}"
+        titles, where = [case_label(result, found, case) for case in cases], f"{place.brief}, {component}"
         where += " (SA at 5% damping)" * any(period_of(found.imts[case[2]]) > 0 for case in cases)
         left_out = _left_out(found, cases)
         figure, panels = _panels.panels_for(result, titles, f"Disaggregation: {where}")
@@ -115,7 +122,9 @@ def _mark_mean_and_modes(axes: Axes, found: Disaggregation, case: Case) -> None:
     if np.isfinite(found.mean_epsilon[case]):
         mean += f", ε {found.mean_epsilon[case]:.2f}".replace("-", "\N{MINUS SIGN}")
     axes.plot(distance, magnitude, "D", ms=5, color=style.PALETTE[1], mec="white", label=mean, zorder=4)
-    for mode, name, dashes in zip(found.modes(case), ("First", "Second"), ("-", (0, (2, 1))), strict=False):
+    for mode, name, dashes in zip(
+        shown_modes(found, case), ("First", "Second"), ("-", (0, (2, 1))), strict=False
+    ):
         (low, high), (near, far) = (
             np.clip(mode.magnitude, *magnitudes[[0, -1]]),
             np.clip(mode.distance_km, *distances[[0, -1]]),

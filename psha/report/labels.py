@@ -25,6 +25,17 @@ class Place:
     site: int
     name: str
 
+    @property
+    def brief(self) -> str:
+        """For a title, which must keep room for the component or target that follows."""
+        return shortened(self.name, 60)
+
+
+def shortened(name: str, longest: int) -> str:
+    """Cut in the middle, since long names often differ only at their ends."""
+    end = longest // 3
+    return name if len(name) <= longest else f"{name[: longest - end - 5]} ... {name[-end:]}"
+
 
 def target_label(target: Target) -> str:
     if is_return_period(target):

@@ -48,7 +48,7 @@ def draw_source_curves(result: Result, place: Place) -> Charts:
     named, rest = order[:_MOST_SOURCES], order[_MOST_SOURCES:]
     cases = list(itertools.product(measures, range(len(result.components))))
     titles = [f"{result.imts[m]}, {result.components[c]}" for m, c in cases]
-    figure, panels = _panels.panels_for(result, titles, f"Mean hazard curves by source: {place.name}")
+    figure, panels = _panels.panels_for(result, titles, f"Mean hazard curves by source: {place.brief}")
     for axes, (m, c) in zip(panels, cases, strict=True):
         levels, total = result.levels[m], ordinates(rates[c, :, m].sum(axis=0), years)
         frame_curves(axes, result, years, [m], total[None])
@@ -97,7 +97,7 @@ def draw_conditional_spectra(result: Result, place: Place) -> Charts:
     conditions = headline_measures(found.conditioning_imts, _MOST_MEASURES)
     cases = list(itertools.product(conditions, range(len(result.components))))
     titles = [f"Given {found.conditioning_imts[k]}, {result.components[c]}" for k, c in cases]
-    heading = f"Conditional spectra: {place.name}, {target_name(result, t)}"
+    heading = f"Conditional spectra: {place.brief}, {target_name(result, t)}"
     figure, panels = _panels.panels_for(result, titles, heading)
     for axes, (k, c) in zip(panels, cases, strict=True):
         median, spread = found.median[place.site, c, k, t], np.exp(found.sigma_ln[place.site, c, k, t])
@@ -127,7 +127,7 @@ def draw_code_spectra(result: Result, place: Place) -> Charts:
     measures, periods = spectral_measures(result)
     for c, component in enumerate(result.components):
         titles = [target_name(result, t) for t in code.targets]
-        heading = f"Uniform hazard against {code.name}: {place.name}, {component}"
+        heading = f"Uniform hazard against {code.name}: {place.brief}, {component}"
         figure, panels = _panels.panels_for(result, titles, heading)
         for state, axes in enumerate(panels):
             values = result.uhs[place.site, c, :, code.targets[state]][:, measures]  # [statistic, period]

@@ -29,7 +29,7 @@ def draw_uhs(
     places = places[: _panels.MOST_PANELS // len(result.components)]
     targets = targets or _first_targets(result)
     cases = list(itertools.product(places, range(len(result.components))))
-    titles = [f"{place.name}, {result.components[c]}" for place, c in cases]
+    titles = [f"{place.brief}, {result.components[c]}" for place, c in cases]
     figure, panels = _panels.panels_for(result, titles, "Mean uniform hazard spectra")
     for axes, (place, c) in zip(panels, cases, strict=True):
         values = result.uhs[place.site, c][..., measures]
@@ -51,7 +51,7 @@ def draw_vh(result: Result, places: Sequence[Place]) -> Figure | None:
     if not (result.targets and len(measures) and len(result.components) == 2):
         return None
     places = places[: _panels.MOST_PANELS]
-    titles, targets = [place.name for place in places], _first_targets(result)
+    titles, targets = [place.brief for place in places], _first_targets(result)
     figure, panels = _panels.panels_for(result, titles, "V/H ratio of the mean spectra, 5% damping")
     for axes, place in zip(panels, places, strict=True):
         horizontal, vertical = result.uhs[place.site, :, 0][..., measures]

@@ -17,6 +17,7 @@ from psha.geo.sites import Sites
 from psha.hazard.plan import Plan
 from psha.imt import period_of, unit_of
 from psha.job import Job, SourceTree, Target
+from psha.report.labels import Place
 from psha.report.terminal_study import path_tables, shown_target, study_tables
 from psha.results.maps import is_return_period
 from psha.results.result import Result
@@ -89,6 +90,10 @@ def _number(value: Any) -> str:
     return "-" if math.isnan(value) else f"{value:.4g}"
 
 
+def _site(result: Result, site: int) -> str:
+    return Place(site, result.sites.name(site)).brief
+
+
 def _notices(info: dict[str, Any]) -> None:
     for label, key in (("STAND-IN", "stand_ins"), ("WARNING", "warnings")):
         for text in info[key]:
@@ -106,9 +111,7 @@ def _shown_measures(imts: Sequence[str]) -> list[int]:
 def _level_rows(result: Result, measures: Sequence[int]) -> Iterator[list[str]]:
     few = len(result.sites) <= _MOST_SITES
     means = result.uhs[:, :, 0]
-    places = (
-        [result.sites.name(site) for site in range(len(means))] if few else [f"highest of {len(means):,}"]
-    )
+    places = [_site(result, site) for site in range(len(means))] if few else [f"highest of {len(means):,}"]
     for place, values in zip(places, means if few else [np.fmax.reduce(means)], strict=True):
         for t, target in enumerate(result.targets):
             rows = dict(zip(result.components, values[:, t], strict=True))
@@ -124,7 +127,7 @@ def _curve_rows(result: Result) -> Iterator[list[str]]:
         for index in np.unique(np.linspace(0, len(curve.levels) - 1, 3).astype(int)):
             level = f"{_number(curve.levels[index])} {unit_of(imt)}"
             yield [
-                result.sites.name(0),
+                _site(result, 0),
                 imt,
                 level,
                 _number(curve.annual_rate[index]),
@@ -135,7 +138,8 @@ def _curve_rows(result: Result) -> Iterator[list[str]]:
 def _disaggregation_rows(result: Result) -> Iterator[list[str]]:
     parts = result.disaggregation
     assert parts
-    for case in list(np.ndindex((1, *parts.level.shape[1:])))[:_MOST_SITES]:
+    cases = list(np.ndindex((1, *parts.level.shape[1:])))
+    for case in cases[:_MOST_SITES]:
         short = [target for target in result.targets[case[3] :][:1] if target.investigation_time < 1]
         for mode in parts.modes(case, 1):  # type: ignore[arg-type]
             yield [
@@ -146,6 +150,8 @@ def _disaggregation_rows(result: Result) -> Iterator[list[str]]:
                     *mode.magnitude, *mode.distance_km, mode.fraction
                 ),
             ]
+    if more := len(cases[_MOST_SITES:]):
+        yield [f"and {more:,} more", "", "", ""]
 
 
 def show_result(result: Result, folder: Path) -> None:
@@ -163,7 +169,7 @@ def show_result(result: Result, folder: Path) -> None:
     if result.disaggregation:
         distance = result.disaggregation.distance.capitalize()
         _table(
-            [result.sites.name(0), "target", f"mean ({distance})", "first mode"],
+            [_site(result, 0), "target", f"mean ({distance})", "first mode"],
             list(_disaggregation_rows(result)),
         )
     if result.targets:

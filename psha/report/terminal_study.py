@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from psha.imt import unit_of
-from psha.report.labels import Place, places
+from psha.report.labels import Place, design_target, places, shortened
 from psha.results.result import Result
 
 Table = tuple[list[str], list[list[str]]]  # the header, and the rows
 
 _MOST_ROWS = 8
-_DESIGN_STATE = 2  # SLV
 
 
 def _cut(header: list[str], rows: list[list[str]], rest: str) -> Table:
@@ -25,7 +24,7 @@ def _number(value: float) -> str:
 
 
 def shown_target(result: Result) -> int:
-    return int(result.code.targets[_DESIGN_STATE]) if result.code else 0
+    return design_target(result) if result.code else 0
 
 
 def study_tables(result: Result, target_label: str) -> Iterator[Table]:
@@ -33,11 +32,13 @@ def study_tables(result: Result, target_label: str) -> Iterator[Table]:
     if not (result.source_curves or result.sensitivity or result.code):
         return
     (place,), imt, target = places(result, 1), result.imts[0], shown_target(result)
-    case = f"{place.name}, {result.components[0]} {imt}, {target_label}"
+    case = f"{place.brief}, {result.components[0]} {imt}, {target_label}"
     if (curves := result.source_curves) and not np.isnan(
         shares := curves.share[place.site, 0, :, target, 0]
     ).any():
-        rows = [[curves.sources[i], f"{shares[i]:.1%}"] for i in np.argsort(-shares, kind="stable")]
+        rows = [
+            [shortened(curves.sources[i], 60), f"{shares[i]:.1%}"] for i in np.argsort(-shares, kind="stable")
+        ]
         yield _cut([f"source: {case}", "share"], rows, " in source_curves.csv")
     if result.sensitivity and (swings := result.sensitivity.tornado(place.site, 0, target, 0)):
         rows = [
@@ -67,7 +68,7 @@ def _code_table(result: Result, place: Place) -> Table:
         [name, f"{years:.0f} yr", *(_number(values[state]) for values in columns.values())]
         for state, (name, years) in enumerate(zip(code.limit_states, code.return_periods, strict=True))
     ]
-    title = f"NTC 2018: {place.name}, soil {code.soil_classes[site]}, {code.topography_class}"
+    title = f"NTC 2018: {place.brief}, soil {code.soil_classes[site]}, {code.topography_class}"
     return [title, "return period", *columns], rows
 
 
@@ -75,12 +76,8 @@ def path_tables(info: dict[str, Any]) -> Iterator[Table]:
     """The heaviest paths of each component's logic tree."""
     for component, tree in info["logic_tree"].items():
         shown = tree["paths"][:_MOST_ROWS]
-        rows = [[_shortened(path["name"]), f"{path['weight']:.4g}"] for path in shown]
+        rows = [[shortened(path["name"], 90), f"{path['weight']:.4g}"] for path in shown]
         if tree["path_count"] != len(shown):
             rows.append(["all other paths", f"{max(1 - sum(path['weight'] for path in shown), 0):.4g}"])
         if len(rows) > 1:
             yield [f"{component} path", "weight"], rows
-
-
-def _shortened(name: str) -> str:
-    return name if len(name) <= 90 else f"{name[:60]} ... {name[-25:]}"

@@ -32,7 +32,7 @@ def draw_tornadoes(result: Result, place: Place) -> Iterator[tuple[str, Figure]]
             len(measures), panel_in=(_WIDTH_IN, _BAR_IN * (min(most, _MOST_BARS) + 0.4))
         )
         _layout.grow(figure, left_in=_NAMES_IN + 0.1 - style.LEFT_IN)
-        heading = f"Sensitivity to the logic tree: {place.name}, {component}, {target_name(result, t)}"
+        heading = f"Sensitivity to the logic tree: {place.brief}, {component}, {target_name(result, t)}"
         style.add_heading(figure, heading, result.info.get("title", ""))
         for axes, m, own in zip(panels, measures, swings, strict=True):
             imt, mean = result.imts[m], float(result.uhs[place.site, c, 0, t, m])

@@ -151,6 +151,14 @@ def test_it_prints_on_a4_with_the_summary_on_page_one(browser, open_report, make
     assert height_mm < 297 - 31 and width_mm < 180.5
 
 
+def test_a_short_exposure_has_its_chance_and_no_annual_rate(browser, open_report, make_result):
+    result = replace(make_result(imts=["PGA"], targets=()), investigation_times=(7 / 365.25,))
+    open_report(result)
+    assert "Chance of exceedance in 7 days" in text_of(browser, "#curve text")
+    chances = [float(text.split(", ")[1]) for text in text_of(browser, "#curve circle")]
+    assert chances == pytest.approx(result.curve().poe, rel=0.006)
+
+
 def test_a_result_with_no_hazard_says_so(browser, open_report, make_result):
     result = make_result(imts=["PGA"])
     open_report(replace(result, annual_rate=result.annual_rate * 0, uhs=result.uhs * np.nan))

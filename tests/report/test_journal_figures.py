@@ -9,6 +9,7 @@ import pytest
 from matplotlib.text import Text
 
 from psha.errors import InputError
+from psha.geo.sites import Sites
 from psha.job import Target
 from psha.report import style
 from psha.report.curves import draw_curves
@@ -16,6 +17,7 @@ from psha.report.disaggregation import draw_disaggregation
 from psha.report.labels import named_places, places, short_target_label, target_label
 from psha.report.maps import MapSheet
 from psha.report.plots import charts, write_figures
+from psha.report.spectra import draw_uhs
 
 NORTH, EAST = np.indices((60, 80)) - np.array([30, 40])[:, None, None]
 CONE_M = 3200 - 55 * np.hypot(NORTH, EAST)
@@ -171,3 +173,25 @@ def test_short_times_are_worded_in_their_own_units():
     assert target_label(Target(week, 0.1, -week / math.log(0.9))) == "10% in 7 days"
     assert target_label(Target(week, -math.expm1(-week / 0.25), 0.25)) == "3-month return period"
     assert short_target_label(Target(1, -math.expm1(-1 / 2475), 2475)) == "2,475 years"
+
+
+@pytest.mark.parametrize("draw", [draw_curves, draw_uhs])
+def test_panels_of_long_named_sites_can_be_told_apart(make_result, draw):
+    names = [f"{'Istituto comprensivo ' * 9}, {wing}" for wing in ("north", "south")]
+    result = make_result(Sites([15.1, 15.2], 37.7, names=names), components=("horizontal", "vertical"))
+    endings = [axes.get_title("left").split()[-2:] for axes in draw(result, places(result, 2)).axes]
+    assert endings == [[wing, name] for wing in ("north,", "south,") for name in result.components]
+
+
+def test_a_wide_band_of_quantiles_is_not_cut_off(make_result):
+    result = make_result(imts=["PGA"], statistics=("mean", "q0.05", "q0.95"))
+    result.annual_rate[:, :, 2] *= 10
+    assert draw_curves(result, places(result, 1)).axes[0].get_ylim()[1] > result.annual_rate.max()
+
+
+def test_a_second_mode_of_no_weight_is_not_shown(make_result):
+    result = make_result(imts=["PGA"], disaggregate=True)
+    assert "Second mode" in words(next(draw_disaggregation(result, places(result, 1)[0]))[1])
+    result.disaggregation.fraction[:, :, :, :, 5:] /= 100
+    shown = words(next(draw_disaggregation(result, places(result, 1)[0]))[1])
+    assert "First mode" in shown and "Second mode" not in shown

@@ -11,7 +11,7 @@ import pytest
 import psha
 from psha.geo.sites import Sites
 from psha.report import site_study
-from psha.report.document import blocks, results, summary
+from psha.report.document import blocks, cautions, levels, results, summary
 from psha.report.document.privacy import without_paths
 from psha.report.html import write_report
 from psha.report.labels import Place
@@ -148,6 +148,17 @@ def test_every_result_is_tabulated_and_marked_as_resting_on_a_stand_in(page):
     tables = page[page.index('id="curves"') : page.index('id="omitted"')]
     assert tables.count("<table") == tables.count("Rests on a stand-in: see section 3.") > 5
     assert "<b>Clinic" not in page and "private" not in page
+
+
+def test_the_codes_vertical_spectrum_is_explained(study):
+    *_, table = levels.against_code(replace(study, components=("vertical",)), CLINIC)
+    # Fv = 1.35 F0 sqrt(ag). At 4 s, V/H = 1.35 sqrt(ag) x (0.15 x 1) / (0.3 x (4 ag + 1.6)).
+    assert "Fv 0.755, 1.07, 1.51 and 1.85" in table.note and "V/H is 0.084 to 0.13" in table.note
+
+
+def test_a_caution_about_the_code_goes_before_lesser_ones(study):
+    warnings = ["One default.", "Another default.", "NTC 2018: the soils differ."]
+    assert warnings[2] in cautions.in_brief(replace(study, info={"warnings": warnings}))
 
 
 def test_source_curves_add_up_to_the_line_of_all(study):

@@ -11,7 +11,8 @@ WHERE = "section 3"
 
 _MOST_LISTED = 100
 _LONGEST_LINE = 300  # of page one, in characters
-_FAR_BRANCH, _EXTRAPOLATED = " apart in ", "outside the range of"  # the words of two kinds of warning
+# The words by which three kinds of warning are known.
+_FAR_BRANCH, _EXTRAPOLATED, _CODE = " apart in ", "outside the range of", "NTC 2018:"
 
 
 def in_brief(result: Result) -> list[str]:
@@ -31,7 +32,9 @@ def in_brief(result: Result) -> list[str]:
     warnings = info.get("warnings", ())
     short = [text for text in warnings if len(text) <= _LONGEST_LINE and _EXTRAPOLATED not in text]
     far = sorted((text for text in short if _FAR_BRANCH in text), key=lambda text: "for vertical" in text)
-    given = (far[:1] + [text for text in short if text not in far])[:2]
+    # Those about the code qualify the table of design values itself.
+    others = sorted((text for text in short if text not in far), key=lambda text: not text.startswith(_CODE))
+    given = (far[:1] + others)[:2]
     lines += given
     if rest := len(warnings) - len(given):
         lines.append(f"{WHERE.capitalize()} has {counted(rest, 'more warning' if given else 'warning')}.")

@@ -47,7 +47,7 @@ def explorer_data(
         "names": [site_name(result, site)[:_LONGEST_NAME] for site in kept.tolist()] if named else None,
         "places": [[int(kept.searchsorted(place.site)), place.name[:_LONGEST_NAME]] for place in shown],
         "components": result.components,
-        "times": [duration_text(years) for years in result.investigation_times],
+        "times": [{"name": duration_text(years), "years": years} for years in result.investigation_times],
         "measures": [_measure(imt, levels) for imt, levels in zip(result.imts, result.levels, strict=True)],
         "targets": [target_label(target) for target in result.targets],
         "guides": [

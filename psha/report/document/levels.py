@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from psha.arrays import Array
-from psha.codes.ntc2018 import LONGEST_PERIOD_S
+from psha.codes.ntc2018 import LONGEST_PERIOD_S, CodeSpectra
 from psha.imt import period_of, unit_of
-from psha.report.document.blocks import NO_VALUE, Table, grouped_tables, number
-from psha.report.labels import Place, headline_measures, target_name
+from psha.report.document.blocks import NO_VALUE, Table, grouped_tables, number, span
+from psha.report.labels import Place, headline_measures, listed, target_name
 from psha.results.result import Result
 
 MAIN_MEASURES = 3
@@ -139,5 +139,20 @@ def against_code(result: Result, place: Place) -> Iterator[Table]:
                 (target_name(result, t), {"UHS": numbers(a), "Code": numbers(b), "Ratio": numbers(a / b)})
                 for t, a, b in zip(code.targets, ours, theirs, strict=True)
             ],
-            dash_note(ours),
+            " ".join(filter(None, [_vertical_note(code, site) * (component == "vertical"), dash_note(ours)])),
         )
+
+
+def _vertical_note(code: CodeSpectra, site: int) -> str:
+    """Its parameters, and why a ratio to it grows with the period."""
+    vertical, horizontal = (code.shape(name, slice(site, site + 1)) for name in ("vertical", "horizontal"))
+    if np.isnan(vertical.st).any():
+        return ""
+    fv = vertical.plateau_g[0] / (code.ag_g[site] * vertical.soil_factor[0])
+    long_s = np.array([LONGEST_PERIOD_S])
+    code_vh = (vertical.levels_g(long_s) / horizontal.levels_g(long_s)).ravel().tolist()
+    return (
+        f"The code's vertical spectra have SS 1, TB {vertical.tb_s[0, 0]:g} s, TC {vertical.tc_s[0, 0]:g} s "
+        f"and TD {vertical.td_s[0, 0]:g} s on every soil, and here Fv {listed(numbers(fv))}. They fall "
+        f"sooner than the horizontal: at {LONGEST_PERIOD_S:g} s the code's own V/H is {span(code_vh, 2)}."
+    )

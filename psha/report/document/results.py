@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from psha.codes.eurocode8 import Eurocode8
 from psha.report import _panels, curves, site_study, spectra
-from psha.report.disaggregation import draw_disaggregation
+from psha.report.disaggregation import LEAST_SECOND_MODE, draw_disaggregation
 from psha.report.document import levels, study
 from psha.report.document.blocks import Block, Paragraph, Section, Table, chart_picture
 from psha.report.labels import Place, listed, places
@@ -151,3 +151,4 @@ def left_out(result: Result, covered: Coverage) -> Iterator[str]:
     yield "The hazard curves are drawn, and not tabulated. Under each figure is what it does not show."
     if result.disaggregation:
         yield "The share of each bin of magnitude and distance is drawn, and not tabulated."
+        yield f"A second mode is given only if its bin has {LEAST_SECOND_MODE:.1%} of the hazard."

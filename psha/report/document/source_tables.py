@@ -60,7 +60,7 @@ def _law(source: Record) -> str:
         case "TabulatedRates":
             listing = law["magnitudes"]
             count = listing["count"] if isinstance(listing, dict) else len(listing)  # a long list is not kept
-            return f"Rates of {counted(count, 'magnitude')}"
+            return f"Rates of {count:,} magnitudes" if count > 1 else "One magnitude"
     return law.get("type", NO_VALUE)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from psha.arrays import Array
 from psha.imt import unit_of
-from psha.report.disaggregation import case_label
+from psha.report.disaggregation import case_label, shown_modes
 from psha.report.document.blocks import NO_VALUE, Table, grouped_tables, number, without_empty_columns
 from psha.report.document.levels import by_rarity, dash_note, main_measures, measure_name, numbers
 from psha.report.labels import Place, design_target, headline_measures, listed, target_name
@@ -41,12 +41,13 @@ def main_source(result: Result, site: int, component: int, imt: str, target: int
 def disaggregation(result: Result, shown: Sequence[Place]) -> Iterator[Table]:
     found = result.disaggregation
     assert found
+    targets = [*by_rarity(result), *range(len(result.targets), found.level.shape[3])]  # then any given levels
     for place, (c, component) in itertools.product(shown, enumerate(result.components)):
         rows = []
-        for m, t in np.ndindex(found.level.shape[2:]):
+        for m, t in itertools.product(range(len(found.imts)), targets):
             case = place.site, c, m, t
             means = found.mean_magnitude[case], found.mean_distance_km[case], found.mean_epsilon[case]
-            modes = "\n".join(map(mode_text, found.modes(case))) or "never exceeded"
+            modes = "\n".join(map(mode_text, shown_modes(found, case))) or "never exceeded"
             source = main_source(result, place.site, c, found.imts[m], t)
             rows.append(
                 [

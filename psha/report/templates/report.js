@@ -139,14 +139,19 @@ function chart(holder, title, x, xLabel, y, yLabel) {
 
 function drawCurve(component, time, measure) {
   const { name, unit, period, levels } = data.measures[measure];
-  const points = curveAt(component, time, measure);
+  const exposure = data.times[time];
+  // As in the printed figures: a rate that holds for a week is shown as the chance in that week.
+  const ordinate = (rate) => (exposure.years < 1 ? -Math.expm1(-rate * exposure.years) : rate);
+  const yLabel = exposure.years < 1 ? `Chance of exceedance in ${exposure.name}` : "Annual rate of exceedance";
+  const points = curveAt(component, time, measure).map(([level, rate]) => [level, ordinate(rate)]);
+  const guides = data.guides[time].map(([label, rate]) => [label, ordinate(rate)]);
   const highest = Math.max(...points.map(([, rate]) => rate));
-  const marked = data.guides[time].map(([, rate]) => rate);
+  const marked = guides.map(([, rate]) => rate);
   const y = logAxis(Math.min(1e-6, (highest || 1) / 1e3, ...marked), Math.max(highest || 1e-2, ...marked));
   const x = unit === "intensity" ? linearAxis(levels.at(-1)) : logAxis(levels[0], levels.at(-1));
   const title = `Hazard curve, ${data.components[component]} ${name}`;
-  const plot = chart(byId("curve"), title, x, `${name}${period ? ", 5% damping" : ""} (${unit})`, y, "Annual rate of exceedance");
-  for (const [label, rate] of data.guides[time]) {
+  const plot = chart(byId("curve"), title, x, `${name}${period ? ", 5% damping" : ""} (${unit})`, y, yLabel);
+  for (const [label, rate] of guides) {
     plot.line([[x.ticks[0][0], rate], [10 * levels.at(-1), rate]], "#595959", true);
     if (label) plot.note(label, rate);
   }
@@ -247,7 +252,7 @@ offer("map", sheets.map((sheet) => sheet.children[0].alt), showMap);
 offer("place", data.places.map(([, name]) => name), choosePlace);
 offer("component", data.components);
 offer("measure", data.measures.map(({ name }) => name));
-offer("time", data.times);
+offer("time", data.times.map(({ name }) => name));
 for (const sheet of sheets) sheet.children[0].addEventListener("click", pick);
 document.body.classList.add("live");
 showMap();
