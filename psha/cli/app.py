@@ -17,7 +17,7 @@ _PLAIN_OPTIONS = {"-o": "output", "--output": "output", "--example": "example", 
 
 def start() -> None:
     """The process's entry point. Imports make many objects and no garbage, so it is seldom collected."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(500_000)  # a pass costs 0.1 s, and a small run then needs none
     forking.allow()
     try:
         if arguments := plain_run(sys.argv[1:]):
@@ -52,9 +52,9 @@ def plain_run(words: list[str]) -> dict[str, Any] | None:
 
 
 def main() -> None:
-    from psha.cli.commands import app
+    from psha.cli.commands import app_for
 
-    _reporting_errors(partial(app, prog_name="psha"))
+    _reporting_errors(partial(app_for(sys.argv[1:]), prog_name="psha"))
 
 
 def _reporting_errors(command: Callable[[], object]) -> None:
