@@ -16,6 +16,9 @@ from tools import job_reference
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
+# A run's PNG files take most of its time. The other pages' are of kinds that these, or their reports, draw.
+_WITH_PLOTS = ("figures", "unrest")
+
 
 def blocks(page):
     """(file name, language, text). A block is a file if the sentence before it ends: as `NAME`:"""
@@ -28,6 +31,8 @@ def blocks(page):
 )
 def test_blocks_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    if page.stem not in _WITH_PLOTS:
+        monkeypatch.setattr("psha.report.plots.write_plots", lambda *_: [])
     names = {"__name__": "__main__"}
     for name, kind, text in blocks(page):
         assert not text.startswith("# file:"), "name the file in the sentence before its block"
