@@ -76,9 +76,17 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)
 
 
+def _compiled(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """numba would compile a function anew for each constant that a caller passes, which doubles the wait."""
+    compiled = numba.njit(**options)(function)
+    usual = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: usual(tuple(map(numba.types.unliteral, types)), named)
+    return compiled
+
+
 def kernel(function: F) -> F:
     """A loop that Python calls."""
-    compiled: Any = numba.njit(**_OPTIONS)(function)
+    compiled = _compiled(function, _OPTIONS)
     with suppress(RuntimeError):  # nowhere to write a cache, as on a cluster node with a read-only home
         compiled._cache = _Cache(function)
     return compiled
@@ -86,9 +94,9 @@ def kernel(function: F) -> F:
 
 def step(function: F) -> F:
     """A part of a kernel, which only kernels call. It is cached with them."""
-    return cast(F, numba.njit(**_STEP_OPTIONS)(function))
+    return cast(F, _compiled(function, _STEP_OPTIONS))
 
 
 def small_step(function: F) -> F:
     """A step that is copied into its callers, since a call would cost more than its work."""
-    return cast(F, numba.njit(**SMALL_STEP_OPTIONS)(function))
+    return cast(F, _compiled(function, SMALL_STEP_OPTIONS))
