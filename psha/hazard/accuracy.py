@@ -94,7 +94,7 @@ class Accuracy:
         """The width of the fine bins that cells and groups are made of. Only a kink calls for narrow ones."""
         width_z = 0.1 * self.coarseness
         if self.kink and top_rate:
-            at_kink = math.sqrt(12 * self.budget * self.floor_rate / (self.kink * top_rate))
+            at_kink = math.sqrt(3 * self.budget * self.floor_rate / (self.kink * top_rate))
             width_z = min(width_z, max(min(at_kink, 8 * self.budget / self.kink), 0.002 * self.coarseness))
         return width_z
 
@@ -106,10 +106,10 @@ class Accuracy:
             bins_per_ln=1 / (bin_z * max(self.sensitivity.sigma_range[0], LEAST_SIGMA)),
             sigma_shift=23 - sigma_bits - round(max(-math.log2(self.coarseness), 0)),
             bin_z=bin_z,
-            widest_z=0.2 * self.coarseness,
+            widest_z=0.14 * self.coarseness,
             kink=max(self.kink, 0.003),  # which also keeps a group narrow where it alone makes the hazard
             inward=self.inward,
-            tolerance=self.budget,
+            tolerance=0.4 * self.budget,  # since motions may be merged several times over
             floor_rate=self.floor_rate,
         )
 

@@ -17,8 +17,9 @@ from psha.hazard.kernels.lanes import add_four
 # One point misses the integral of a unit ramp over a unit cell by at most this, and a unit step by a half.
 _RAMP_ERROR = 0.125
 
-# A sigma bin's open group: the sums of rate x (1, height, height^2, sigma), and the bin that it began at.
-_FIRST_BIN = 4
+# A sigma bin's open group: the sums of rate x (1, height, height^2, sigma), the bin that it began at,
+# and the rate of all the motions above that.
+_FIRST_BIN, _RATE_ABOVE = 4, 5
 GROUP_COLUMNS = 6
 
 
@@ -100,22 +101,26 @@ def _join_bins(
     growth = 1 + merging.inward * merging.bin_z
     for b in range(high, low - 1, -1):
         at_end = min(at_end * growth + rise * higher_rate, higher_rate / 2)
+        in_bin, rate_above, own = 0.0, higher_rate, sums[b * sigma_count :]
         for s in range(sigma_count):
-            row = b * sigma_count + s
-            rate = sums[row, 0]
-            if rate <= 0:
+            in_bin += own[s, 0]
+        higher_rate += in_bin
+        for s in range(sigma_count if in_bin > 0 else 0):
+            if own[s, 0] <= 0:
                 continue
             if groups[s, 0] > 0:
                 width_z = (groups[s, _FIRST_BIN] - b + 1) * merging.bin_z
-                error = (groups[s, 0] + rate) * min(_RAMP_ERROR * merging.kink * width_z, 0.5)
+                # The groups of other sigmas at these heights all err the same way, so their rates count too.
+                error = (higher_rate - groups[s, _RATE_ABOVE]) * min(
+                    _RAMP_ERROR * merging.kink * width_z, 0.5
+                )
                 if width_z > merging.widest_z or error > merging.tolerance * max(merging.floor_rate, at_end):
                     count = _close(groups, s, merging, out, count)
             if groups[s, 0] == 0:
-                groups[s, _FIRST_BIN] = b
+                groups[s, _FIRST_BIN], groups[s, _RATE_ABOVE] = b, rate_above
             for column in range(4):
-                groups[s, column] += sums[row, column]
-                sums[row, column] = 0.0
-            higher_rate += rate
+                groups[s, column] += own[s, column]
+                own[s, column] = 0.0
     for s in range(sigma_count):
         if groups[s, 0] > 0:
             count = _close(groups, s, merging, out, count)
