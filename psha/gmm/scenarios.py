@@ -44,7 +44,8 @@ class Scenarios:
 
 
 DISTANCE_INPUTS = ("rrup_km", "rjb_km", "rhyp_km", "repi_km")
-GEOMETRY_INPUTS = (*DISTANCE_INPUTS, "rx_km", "ry0_km", "depth_km", "top_km", "width_km", "dip_deg")
+PAIR_INPUTS = (*DISTANCE_INPUTS, "rx_km", "ry0_km")
+GEOMETRY_INPUTS = (*PAIR_INPUTS, "depth_km", "top_km", "width_km", "dip_deg")
 SITE_INPUTS = ("vs30", "vs30_measured", "z1pt0_m", "z2pt5_km", "backarc", "region")
 INPUTS = ("rake_deg", *GEOMETRY_INPUTS, *SITE_INPUTS)
 
@@ -66,6 +67,14 @@ class Motion:
         return cls(ln_median, (tau * tau + phi * phi) ** 0.5, tau, phi)
 
 
+def from_footwall(distance_km: Array) -> dict[str, Array]:
+    """The `PAIR_INPUTS` of a site abreast of a rupture on its footwall, with every distance the same."""
+    return dict.fromkeys(DISTANCE_INPUTS, distance_km) | {
+        "rx_km": -distance_km,
+        "ry0_km": np.zeros((), distance_km.dtype),
+    }
+
+
 def plain_scenarios(
     magnitude: Array, distance_km: Array, depth_km: Array | float, rake_deg: float, vs30: Any
 ) -> Scenarios:
@@ -81,9 +90,7 @@ def plain_scenarios(
         width_km=width_km,
         top_km=np.maximum(depth - width_km / 2, 0),
         depth_km=depth,
-        **dict.fromkeys(DISTANCE_INPUTS, distance_km),  # type: ignore[arg-type]
-        rx_km=-distance_km,
-        ry0_km=np.array(0.0),
+        **from_footwall(distance_km),  # type: ignore[arg-type]
         vs30=_UNUSED if vs30 is None else np.asarray(vs30, float),
         vs30_measured=np.array(False),
         z1pt0_m=np.array(np.nan),

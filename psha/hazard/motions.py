@@ -14,14 +14,16 @@ from psha.hazard.scatter import Scatter
 
 _WIDEST_LN = 50.0  # medians beyond this either way are held at it
 # Counts of motions at a site. Few are quicker to sum than to merge, and very many are merged as they come.
-_FEW, _VERY_MANY = 300, 1500
+_FEW, _VERY_MANY = 300, 20_000
 _MOST_WAITING = 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
 class MotionList:
-    """Lognormal motions and their annual rates, each [k, n]. Site i has the columns starts[i] to starts[i
-    + 1]."""
+    """Lognormal motions and their annual rates, each [k, n].
+
+    In each part, site i has the columns from starts[part, i] to starts[part, i + 1].
+    """
 
     starts: Array  # [part, site + 1]
     rates: Array
@@ -30,13 +32,15 @@ class MotionList:
 
     @classmethod
     def joined(cls, lists: list[Self]) -> Self:
-        """As one row, with the lists as its parts."""
+        """As one row. Each row of each part of the lists becomes a part."""
         offsets = np.cumsum([0, *(each.rates.size for each in lists[:-1])])
-        starts = np.concatenate(
-            [each.starts * len(each.rates) + at for each, at in zip(lists, offsets, strict=True)]
-        )
+        starts = [
+            each.starts + (at + row * each.rates.shape[1])
+            for each, at in zip(lists, offsets.tolist(), strict=True)
+            for row in range(len(each.rates))
+        ]
         rows = zip(*((each.rates, each.ln_median, each.sigma) for each in lists), strict=True)
-        return cls(starts, *(np.concatenate([part.T.ravel() for part in row])[None] for row in rows))
+        return cls(np.concatenate(starts), *(np.concatenate(row, axis=None)[None] for row in rows))
 
     def merged(self, how: Merging) -> "MotionList":
         ln_median, sigma = (np.ascontiguousarray(each, np.float32) for each in (self.ln_median, self.sigma))
@@ -114,20 +118,19 @@ class MotionCollector:
         self._scatter, self._lists, self._waiting = scatter, list[MotionList](), 0
 
     def add(self, starts: Array, rates: Array, ln_median: Array, sigma: Array | float) -> None:
-        """`rates` is [k, n], to which the others broadcast. Site i has the columns starts[i] to starts[i
-        + 1]."""
+        """As the fields of a `MotionList`, but the median and sigma need only broadcast to the rates."""
         precision = np.float32 if self._how else np.float64
         columns = (
             values if np.shape(values) == rates.shape else np.full(rates.shape, values, precision)
             for values in (ln_median, self._scatter.sigma(sigma))
         )
-        listed = MotionList(starts[None], rates, *columns)  # type: ignore[arg-type]
+        listed = MotionList(starts, rates, *columns)  # type: ignore[arg-type]
         # Whether a site's motions are merged twice may depend on its neighbours, which is within the
         # tolerance.
-        if self._how and rates.size > _VERY_MANY * np.count_nonzero(np.diff(starts)):
+        if self._how and rates.size > _VERY_MANY * np.count_nonzero(np.diff(starts).any(axis=0)):
             listed = listed.merged(self._how)
         self._lists.append(listed)
-        self._waiting += listed.rates.size + len(starts)
+        self._waiting += listed.rates.size + starts.size
         if self._how and self._waiting > _MOST_WAITING:
             self._lists, self._waiting = [MotionList.joined(self._lists).merged(self._how)], 0
 

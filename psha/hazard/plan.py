@@ -37,7 +37,9 @@ _BYTES_PER_BLOCK, _BYTES_PER_CURVE = 100e6, 20e3
 # What a part of a compound source keeps of its motions, and the work on its curve.
 _BYTES_PER_MOTION, _BYTES_PER_POINT, _BYTES_PER_EXTENDED_PART, _BYTES_PER_PART = 40, 300, 2e3, 2e3
 _MOST_SITES_PER_BLOCK = 1024
-_FEW_SITES, _PARTS_OF_SOURCES = 128, 8
+# A source costs about as much to start as to integrate at 10 sites. So a chunk has many sites, and where the
+# chunks are then too few to keep the cores busy, terms and sources are shared out too.
+LEAST_SITES_IN_CHUNK, _TASKS = 128, 8
 # The direct method takes steps as for a tolerance this much smaller, which about halves them.
 _DIRECT_REFINEMENT = 8
 
@@ -81,7 +83,8 @@ def make_plan(job: Job, sites: Sites) -> Plan:
     terms = {
         c: [planner.term(c, index) for index in range(len(tree.terms))] for c, tree in planner.trees.items()
     }
-    parts = max(_PARTS_OF_SOURCES // max(map(len, terms.values())), 1) if len(sites) <= _FEW_SITES else 1
+    chunks = math.ceil(len(sites) / LEAST_SITES_IN_CHUNK)
+    parts = max(_TASKS // (chunks * max(map(len, terms.values()))), 1)
     disaggregator = planner.disaggregator(job.disaggregation, terms, parts) if job.disaggregation else None
     other_values = values + (disaggregator.bins_per_site if disaggregator else 0)
     return Plan(
@@ -94,7 +97,7 @@ def make_plan(job: Job, sites: Sites) -> Plan:
         levels=levels,
         values_per_site=values,
         sites_per_block=min(_sites_per_block(each, other_values) for each in terms.values()),
-        few_sites=len(sites) <= _FEW_SITES,
+        few_sites=chunks < 2 * _TASKS,
         parts=parts,
         disaggregator=disaggregator,
         beyond_reach=tuple(planner.beyond_reach),
@@ -179,6 +182,7 @@ class _Planner:
             # Rounded up, so that a few more sites seldom change the steps.
             farthest_km=50 * math.ceil(max(map(self._farthest_km, placed)) / 50 + 0.01),
             rakes_deg=sorted({rakes[0], rakes[-1]}),
+            heights_km=(float(self._heights_km[0]), float(self._heights_km[1])),
             sites=site_inputs(self.sites, np.array([self.sites.vs30.argmin(), self.sites.vs30.argmax()])),
         )
         return Sensitivity.of(model, imts, scope)

@@ -67,7 +67,7 @@ class Scatter:
 
     def sigma(self, sigma: Array | float) -> Array | float:
         """The model's sigma as it is used: a step is a very narrow scatter."""
-        return SMALLEST_SIGMA if self.median_only else np.maximum(sigma, SMALLEST_SIGMA)
+        return SMALLEST_SIGMA if self.median_only else np.clip(sigma, SMALLEST_SIGMA, np.inf)
 
     def chances(self, z: Array) -> Array:
         """Of exceeding z sigmas, with no regard to a highest level."""

@@ -21,7 +21,7 @@ LEAST_SIGMA = 0.15  # a model with less scatter is resolved as if it had this mu
 RARE_MOTION_FALL = 3.0  # the chance of a rare motion falls about e^3-fold for each sigma
 
 _MAGNITUDES = 6  # each tried in two settings
-_HIGH_Z = 2.5  # sigma's own changes are judged on a motion this far above the median
+HIGH_Z = 2.5  # sigma's own changes are judged on a motion this far above the median
 # Bends under these, in sigmas for each step of the scan, cost less error than splitting a cell costs time.
 _LEAST_BEND = {"magnitude": 1e-3, "depth_km": 1e-3, "top_km": 3e-3}
 _LEAST_DISTANCE_BEND = 8e-3
@@ -35,6 +35,7 @@ class Scope:
     depths_km: tuple[float, float]
     farthest_km: float
     rakes_deg: Sequence[float]
+    heights_km: tuple[float, float]  # of the lowest site and the highest
     sites: Mapping[str, Array]  # each [2]: the inputs of the softest site and of the hardest
 
 
@@ -53,6 +54,8 @@ class _Scan:
 class Sensitivity:
     """What the quadrature must know of a model. `jumps` and `bends` are by input, "magnitude" included."""
 
+    imts: Sequence[str]
+    scope: Scope
     jumps: Mapping[str, Sequence[float]]
     bends: Mapping[str, Sequence[float]]
     magnitudes: Array  # [node]
@@ -81,6 +84,8 @@ class Sensitivity:
         depth_z_per_km = sum(float((scan.steepest_z / np.diff(scan.places)).max()) for scan in by_depth)
         sigmas = [extreme(scan.sigmas) for scan in scans.values() for extreme in (np.min, np.max)]
         return cls(
+            imts=imts,
+            scope=scope,
             jumps={name: [b.place for b in scan.breaks if b.is_jump] for name, scan in scans.items()},
             bends={
                 name: [b.place for b in scan.breaks if b.bend > _LEAST_BEND.get(name, _LEAST_DISTANCE_BEND)]
@@ -152,7 +157,7 @@ def _scan(model: GroundMotionModel, imts: Sequence[str], scope: Scope, name: str
 
     def in_sigmas(ln_medians: Array, sigmas: Array) -> Array:
         """The median and a high motion, and so twice as many curves."""
-        return np.vstack([ln_medians * per_sigma, (ln_medians + _HIGH_Z * sigmas) * per_sigma])
+        return np.vstack([ln_medians * per_sigma, (ln_medians + HIGH_Z * sigmas) * per_sigma])
 
     curves = in_sigmas(ln_medians, sigmas)
     breaks = find_breaks(lambda values: in_sigmas(*motions_at(values)), places, curves)

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from psha.arrays import Array
 from psha.errors import located
 from psha.gmm.base import GroundMotionModel
-from psha.gmm.scenarios import SITE_INPUTS, Motion, Scenarios
+from psha.gmm.scenarios import Motion
+from psha.hazard.batches import Batch, pooled
 from psha.hazard.blocks import SiteBlock
 from psha.hazard.kernels.merging import Merging
 from psha.hazard.motions import MotionCollector, Motions
@@ -51,31 +51,32 @@ class Term:
         self, sources: Sequence[SourceRuptures], block: SiteBlock, measures: Sequence[int]
     ) -> Iterator[tuple[Earthquakes, list[Motion]]]:
         """The sources' earthquakes in batches, each with the model's motion for each of the measures."""
-        model, imts = self.model, [self.imts[measure] for measure in measures]
-        precision = model.precision if self.merging else np.float64
-        at_sites = {name: _as(precision, block.inputs[name]) for name in SITE_INPUTS if name in model.inputs}
+        imts = [self.imts[measure] for measure in measures]
         for source in sources:
             for found in source.earthquakes(block):
-                inputs: dict[str, Any] = {
-                    name: np.ascontiguousarray(found.geometry[name], precision)
-                    for name in source.setting.inputs
-                }
-                inputs |= {
-                    name: values[found.site] if values.ndim else values for name, values in at_sites.items()
-                }
-                scenarios = Scenarios(
-                    magnitude=found.magnitude.astype(precision), rake_deg=found.rake_deg, **inputs
-                )
-                yield found, model.motions(imts, scenarios)
+                batch = Batch.of(found, source.setting, self._precision)
+                yield found, self.model.motions(imts, batch.scenarios(block, self.model))
+
+    @property
+    def _precision(self) -> type:
+        return self.model.precision if self.merging else np.float64
 
     def motions(self, sources: Sequence[SourceRuptures], block: SiteBlock) -> list[Motions]:
         """For each measure, all that the sources do at the sites."""
         collectors = [MotionCollector(scatter, self.merging) for scatter in self.scatters]
-        for found, motions in self.shaking(sources, block, range(len(self.imts))):
-            starts = np.searchsorted(found.site, np.arange(len(block) + 1, dtype=np.int32))
+        batches = (
+            Batch.of(found, source.setting, self._precision)
+            for source in sources
+            for found in source.earthquakes(block)
+        )
+        for batch in pooled(batches, self.model):
+            starts, motions = (
+                batch.starts(len(block)),
+                self.model.motions(self.imts, batch.scenarios(block, self.model)),
+            )
             with located(self.model.name):
                 for collector, motion in zip(collectors, motions, strict=True):
-                    collector.add(starts, found.rates, motion.ln_median, motion.sigma)
+                    collector.add(starts, batch.rates, motion.ln_median, motion.sigma)
         return [collector.finish(len(block)) for collector in collectors]
 
     def motions_of_each(self, ruptures: Sequence[SourceRuptures], block: SiteBlock) -> list[Motions]:
@@ -92,7 +93,7 @@ class Term:
                 columns.append(values[:, row, column])
         place, count = np.concatenate(places), len(ruptures) * len(block)
         order = np.argsort(place, kind="stable")
-        starts = np.searchsorted(place[order], np.arange(count + 1))
+        starts = np.searchsorted(place[order], np.arange(count + 1))[None]
         rates, *laws = np.ascontiguousarray(np.concatenate(columns, axis=1)[:, None, order])
         collectors = [MotionCollector(scatter, None) for scatter in self.scatters]
         with located(self.model.name):
@@ -103,10 +104,3 @@ class Term:
     def before_amplification(self, ln_levels: Array, block: SiteBlock) -> Array:
         """The model's own levels that become these, [site, measure, query], at the sites."""
         return ln_levels - block.ln_amplification[:, :, None] if self.amplified else ln_levels
-
-
-def _as(precision: type, values: Array) -> Array:
-    """In the model's precision, and as one number if the sites all have the same."""
-    values = values.astype(precision) if values.dtype.kind == "f" else values
-    same = (values == values[0]).all() or (values != values).all()
-    return values[:1].reshape(()) if same else values

@@ -17,7 +17,7 @@ from psha.geo.terrain import elevation_with_sea_m
 from psha.hazard.blocks import SiteBlock
 from psha.hazard.ground import above_ground_warnings, sites_on_ground
 from psha.hazard.integrate import Values
-from psha.hazard.plan import make_plan
+from psha.hazard.plan import LEAST_SITES_IN_CHUNK, make_plan
 from psha.hazard.study.base import Study
 from psha.hazard.study.planning import with_studies
 from psha.job import Job
@@ -32,7 +32,7 @@ MOST_SITES_IN_CSV = 1000
 
 _RELIEF_CELLS = 320
 # Enough chunks to keep many cores busy, each large enough that starting it costs little.
-_CHUNKS, _LEAST_SITES_IN_CHUNK, _MOST_BLOCKS_IN_CHUNK = 16, 32, 16
+_CHUNKS, _MOST_BLOCKS_IN_CHUNK = 16, 16
 
 
 def _part_of_result(study: Study, values: Values) -> Any:
@@ -61,7 +61,7 @@ class Calculation:
         count = len(self.sites)
         # Set by the job alone, so that neither threads, workers nor interruptions change a result's last bit.
         self._chunk_size = min(
-            max(math.ceil(count / _CHUNKS), _LEAST_SITES_IN_CHUNK),
+            max(math.ceil(count / _CHUNKS), LEAST_SITES_IN_CHUNK),
             _MOST_BLOCKS_IN_CHUNK * self.plan.sites_per_block,
         )
         self.chunk_count = math.ceil(count / self._chunk_size)

@@ -12,7 +12,7 @@ from psha.arrays import Array
 from psha.hazard.kernels import outlines
 from psha.hazard.kernels.compiler import small_step
 from psha.hazard.kernels.gauss import is_smooth_over, kink_error, node_below
-from psha.hazard.kernels.placing import SHARE, Cell, cell_in
+from psha.hazard.kernels.placing import SHARE, Cell, Places, cell_in, find_gauss_points, put_cell
 from psha.hazard.kernels.records import REPI, RRUP, DistanceScale, Gauge, Kinds, Steps
 from psha.hazard.kernels.shapes import Plane, along_and_across, site_offset
 from psha.hazard.kernels.views import measure
@@ -55,15 +55,18 @@ class Survey(NamedTuple):
     scale: DistanceScale
     gauge: Gauge
     stack: Array  # STACK_SHAPE
-    values: Array  # [RRUP to DIP, 1]
-    cells: Array  # [cell, the fields of Cell and then its share]
+    room: Places
 
 
 @small_step
-def put_cell(stack: Array, row: int, cell: Cell, share: float, piece: float) -> None:
-    for column in range(SHARE):
-        stack[row, column] = cell[column]
-    stack[row, SHARE], stack[row, _PIECE] = share, piece
+def _put_waiting(stack: Array, row: int, cell: Cell, share: float, piece: float) -> None:
+    put_cell(stack, row, cell, share)
+    stack[row, _PIECE] = piece
+
+
+@small_step
+def put_whole(stack: Array, cell: Cell) -> None:
+    _put_waiting(stack, 0, cell, 1.0, -1)
 
 
 @small_step
@@ -74,7 +77,7 @@ def put_piece(stack: Array, row: int, zone: Zone, piece: int, site: Array) -> No
     x, y = along_and_across(east, north, zone.plane)
     a_x, a_y = along_and_across(pieces[piece, outlines.A_X], pieces[piece, outlines.A_Y], zone.plane)
     b_x, b_y = along_and_across(pieces[piece, outlines.B_X], pieces[piece, outlines.B_Y], zone.plane)
-    put_cell(stack, row, Cell(x, y, a_x, a_y, b_x, b_y), pieces[piece, outlines.AREA], piece)
+    _put_waiting(stack, row, Cell(x, y, a_x, a_y, b_x, b_y), pieces[piece, outlines.AREA], piece)
 
 
 @small_step
@@ -85,16 +88,19 @@ def _put_halves(stack: Array, row: int, cell: Cell, share: float, across_a: bool
     else:
         b_x, b_y = b_x / 2, b_y / 2
     step_x, step_y = (a_x, a_y) if across_a else (b_x, b_y)
-    put_cell(stack, row, Cell(x - step_x, y - step_y, a_x, a_y, b_x, b_y), share / 2, -1)
-    put_cell(stack, row + 1, Cell(x + step_x, y + step_y, a_x, a_y, b_x, b_y), share / 2, -1)
+    _put_waiting(stack, row, Cell(x - step_x, y - step_y, a_x, a_y, b_x, b_y), share / 2, -1)
+    _put_waiting(stack, row + 1, Cell(x + step_x, y + step_y, a_x, a_y, b_x, b_y), share / 2, -1)
 
 
 @small_step
 def _measure_centres(view: Any, first: int, end: int, farther_km: float, survey: Survey) -> None:
     """Fill the distances of new rows of the stack, and leave the nearest on top."""
-    gauge, stack, values = survey.gauge, survey.stack, survey.values
+    gauge, stack, values = survey.gauge, survey.stack, survey.room.values
+    wanted = gauge.felt | 1 << gauge.main
+    for row in gauge.wall_rows:
+        wanted |= 1 << row
     for row in range(first, end):
-        measure(view, stack[row, 0], stack[row, 1], gauge, values, 0)
+        measure(view, stack[row, 0], stack[row, 1], wanted, gauge, values, 0)
         felt_km = to_wall_km = math.inf
         for distance in range(RRUP, REPI + 1):
             if gauge.felt & 1 << distance:
@@ -112,9 +118,10 @@ def _measure_centres(view: Any, first: int, end: int, farther_km: float, survey:
 
 @small_step
 def find_cells(view: Any, leeway: Leeway, size: int, zone: Zone, site: Array, survey: Survey) -> int:
-    """Halve the cell at the bottom of the stack into `survey.cells`. Returns their number, or -1 if full."""
+    """Halve the cell at the bottom of the stack into the whole cells of `survey.room`, and find their
+    points. Returns their number, or -1 if they are too many."""
     demands, steps, scale, stack = survey.demands, survey.steps, survey.scale, survey.stack
-    row = 0
+    row, cells = 0, survey.room.cells[0]
     while row + 1 < len(scale.magnitudes) and scale.magnitudes[row + 1] <= demands.magnitude[size]:
         row += 1
     z_at, z_per_km, strength = scale.z[row], scale.z_per_km[row], scale.strength[row]
@@ -148,9 +155,10 @@ def find_cells(view: Any, leeway: Leeway, size: int, zone: Zone, site: Array, su
         a_z = a_km * z_per_km[node]
         b_z = b_felt_km * z_per_km[node] + b_km * leeway.downward * steps.depth_z_per_km
         width_z, across_a = max(a_z, b_z), a_z >= b_z
-        outweighed = stronger / (strength[node] * min(_CELLS_ABREAST * share, 1.0))
-        fine = is_smooth_over(width_z, outweighed + demands.outweighed[size], demands.widest_z[size], steps)
-        fine = fine and max(a_km, b_felt_km) <= steps.bend_ratio * (stack[top, _MAIN_KM] + _EDGE_KM)
+        outweighed = stronger / (strength[node] * min(_CELLS_ABREAST * share, 1.0)) + demands.outweighed[size]
+        fine = is_smooth_over(width_z, outweighed, demands.widest_z[size], steps)
+        by_edge_km = steps.bend_ratio * (stack[top, _MAIN_KM] + _EDGE_KM)
+        fine = fine and max(a_km, b_felt_km) ** 2 <= by_edge_km**2 * (1 + outweighed)
         fine = fine and (
             width_z <= max(fine_enough_z, steps.growth * (z_at[node] - strongest_z))
             or kink_error(demands.exposed_rate[size] * share, width_z, steps)
@@ -163,10 +171,10 @@ def find_cells(view: Any, leeway: Leeway, size: int, zone: Zone, site: Array, su
             fine, across_a = False, a_km >= b_km
 
         if fine or top + 2 > len(stack):
-            if count == len(survey.cells):
+            if count == len(cells):
                 return -1
             for column in range(SHARE + 1):
-                survey.cells[count, column] = stack[top, column]
+                cells[count, column] = stack[top, column]
             in_reach = min(max(-stack[top, _BEYOND_KM] / (leeway.farther_km + 1e-9), 0.0), 1.0)
             count, kept_share = count + 1, kept_share + share * in_reach**3
             stronger += share * strength[min(node_below(felt_km), len(z_at) - 1)]
@@ -178,4 +186,5 @@ def find_cells(view: Any, leeway: Leeway, size: int, zone: Zone, site: Array, su
         else:
             _put_halves(stack, top, cell, share, across_a)
         top, unmeasured = top + 2, 2
+    find_gauss_points(cells[:count], survey.room.points[0])
     return count

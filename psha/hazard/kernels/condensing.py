@@ -1,7 +1,8 @@
-"""Many ruptures replaced by a few distances, for a model that sees nothing else differ among them.
+"""Many ruptures replaced by a few distances, where a model sees little else differ among them.
 
-A site's ruptures of one kind are sorted into fine bins of distance. The bins are joined into cells, and each
-cell becomes the two distances and rates that keep its first four moments.
+A site's ruptures of one kind are summed in bins of the model's main distance (`binning.py`). The bins are
+joined into cells, and each cell becomes the two distances and rates that keep its first four moments. Any
+other distances follow the main one by least squares.
 """
 
 from typing import NamedTuple
@@ -9,33 +10,27 @@ from typing import NamedTuple
 import numpy as np
 
 from psha.arrays import Array
+from psha.hazard.kernels.binning import (
+    Classes,
+    Demands,
+    DistanceBins,
+    Room,
+    end_of_run,
+    fill_bins,
+    set_near_field_aside,
+    sort_by_class,
+)
 from psha.hazard.kernels.compiler import kernel, small_step
-from psha.hazard.kernels.gauss import join_bins, node_below, two_points
+from psha.hazard.kernels.gauss import join_bins, two_points
 from psha.hazard.kernels.lanes import add_four
-from psha.hazard.kernels.records import DEPTH, RuptureList, Steps
-
-
-class DistanceBins(NamedTuple):
-    edges_km: Array  # [bin + 1], the last infinite
-    z: Array  # [bin + 1]: sigmas lost since distance 0
-    strength: Array  # [bin]
-    breaks_passed: Array  # [bin]
-    bin_at_node: Array  # [node of the DistanceScale]
-
-
-class Classes(NamedTuple):
-    """Ruptures stay apart if their depths, or a second distance, lie in different intervals of these."""
-
-    depths_km: Array
-    other_row: int  # of that second distance in a RuptureList, or -1
-    other_km: Array
+from psha.hazard.kernels.records import QUAD, RX, RuptureList, Steps
 
 
 class Condensed(NamedTuple):
     like: Array  # [n]: a listed rupture with the same site and depth class, and kind unless laws are spread
-    distance_km: Array  # [n, magnitude]
-    other_km: Array
-    rate: Array
+    distances_km: Array  # [main and then the followers, n, magnitude]
+    rate: Array  # [n, magnitude]
+    in_quads: bool  # whether to fill up fours that are `like` each other
 
 
 class Laws(NamedTuple):
@@ -46,138 +41,56 @@ class Laws(NamedTuple):
     shapes: Array  # [shape, magnitude]
 
 
-class Room(NamedTuple):
-    """Room to work in. All but the first three are zeros between uses."""
-
-    order: Array  # [rupture]
-    class_ends: Array  # [class + 1]
-    cell_of: Array  # [bin]
-    rates: Array  # [bin, (rate, exposed rate)]
-    moments: Array  # [bin x shape, 4]: the sums of rate x (1, r, r^2, r^3), where r is the distance
-    others: Array  # likewise, of rate x (s, r s), where s is the second distance
-    sums: Array  # [2 x magnitude, 4]: one cell's moments, and then its others
-
-
 @small_step
-def _interval(edges: Array, value: float) -> int:
-    low, high = -1, len(edges)
-    while high - low > 1:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if edges[middle] <= value else (low, middle)
-    return high
-
-
-@small_step
-def _class_of(listed: RuptureList, i: int, classes: Classes) -> int:
-    number = _interval(classes.depths_km, listed.values[DEPTH, i])
-    if classes.other_row >= 0:
-        other = _interval(classes.other_km, listed.values[classes.other_row, i])
-        number += other * (len(classes.depths_km) + 1)
-    return number
-
-
-@small_step
-def _sort_by_class(listed: RuptureList, start: int, end: int, classes: Classes, room: Room) -> int:
-    """Fill `room.order` and `room.class_ends` by a counting sort. Returns the number of classes."""
-    count, ends = len(room.class_ends) - 1, room.class_ends
-    if count == 1:
-        for i in range(end - start):
-            room.order[i] = start + i
-        ends[0] = end - start
-        return 1
-    for number in range(count + 1):
-        ends[number] = 0
-    for i in range(start, end):
-        ends[_class_of(listed, i, classes) + 1] += 1
-    for number in range(count):
-        ends[number + 1] += ends[number]
-    for i in range(start, end):
-        number = _class_of(listed, i, classes)
-        room.order[ends[number]] = i
-        ends[number] += 1
-    return count
-
-
-@small_step
-def _fill_bins(
-    listed: RuptureList,
-    members: Array,
-    row: int,
-    other_row: int,
-    exposed_shares: Array,
-    mixtures: Array,
-    bins: DistanceBins,
-    room: Room,
-) -> tuple[int, int]:
-    """Add the members to their bins. Returns the range of those."""
-    low, high, last_node, shapes = len(bins.strength), 0, len(bins.bin_at_node) - 1, mixtures.shape[1]
-    for member in members:
-        i = np.uint32(member)
-        r, rate, kind = listed.values[row, i], listed.rate[i], np.uint32(listed.kind[i])
-        b = bins.bin_at_node[np.uint64(min(node_below(r), last_node))]
-        b += r >= bins.edges_km[np.uint64(b + 1)]
-        while r >= bins.edges_km[np.uint64(b + 1)]:
-            b += 1
-        low, high = min(low, b), max(high, b + 1)
-        room.rates[np.uint64(b), 0] += rate
-        room.rates[np.uint64(b), 1] += rate * exposed_shares[kind]
-        s = listed.values[other_row, i] if other_row >= 0 else 0.0
-        for shape in range(shapes):
-            share = rate * mixtures[kind, shape] if len(mixtures) > 1 else rate
-            add_four(room.moments, b * shapes + shape, share, (1.0, r, r * r, r * r * r))
-            if other_row >= 0:
-                add_four(room.others, b * shapes + shape, share, (s, r * s, 0.0, 0.0))
-    return low, high
-
-
-@small_step
-def _move_row(table: Array, row: int, to: int) -> None:
-    """Add one row to another, and clear it."""
-    add_four(table, to, 1.0, (table[row, 0], table[row, 1], table[row, 2], table[row, 3]))
-    table[row, 0] = table[row, 1] = table[row, 2] = table[row, 3] = 0.0
-
-
-@small_step
-def _spread_over_magnitudes(table: Array, first: int, shapes: Array, sums: Array, offset: int) -> None:
-    for shape in range(len(shapes)):
-        row = table[first * len(shapes) + shape]
-        moments = row[0], row[1], row[2], row[3]
-        row[0] = row[1] = row[2] = row[3] = 0.0
-        for m in range(shapes.shape[1]):
-            add_four(sums, offset + m, shapes[shape, m], moments)
+def _take_row(table: Array, row: int) -> tuple[float, float, float, float]:
+    """It is left as zeros."""
+    own = table[np.uint64(row)]
+    taken = own[0], own[1], own[2], own[3]
+    own[0] = own[1] = own[2] = own[3] = 0.0
+    return taken
 
 
 @small_step
 def _place_cell(
-    first: int,
-    span_km: tuple[float, float],
-    shapes: Array,
-    has_other: bool,
-    room: Room,
-    out: Condensed,
-    count: int,
+    first: int, span_km: tuple[float, float], shapes: Array, room: Room, out: Condensed, count: int
 ) -> int:
     """Turn the moments in a cell's first bin into two points, or one if that is all it holds. Returns how
     many."""
-    magnitudes, points = shapes.shape[1], 1
-    _spread_over_magnitudes(room.moments, first, shapes, room.sums, 0)
-    if has_other:
-        _spread_over_magnitudes(room.others, first, shapes, room.sums, magnitudes)
+    magnitudes, points, followers = shapes.shape[1], 1, len(out.distances_km) - 1
+    parts = 3 if followers else 1
+    for shape in range(len(shapes)):
+        for part in range(parts):
+            moments = _take_row(room.moments, (first * len(shapes) + shape) * parts + part)
+            for m in range(magnitudes):
+                add_four(room.sums, m * parts + part, shapes[shape, m], moments)
     for m in range(magnitudes):
-        sums, others = room.sums[m], room.sums[magnitudes + m]
+        sums = _take_row(room.sums, m * parts)
         rate = max(sums[0], 0.0)  # a mixture can leave a trace, of either sign, where a law has no rate
         near, far, far_share = two_points(rate, sums[1], sums[2], sums[3]) if rate else (0.0, 0.0, 0.0)
         near, far = min(max(near, span_km[0]), span_km[1]), min(max(far, span_km[0]), span_km[1])
-        out.distance_km[count, m], out.distance_km[count + 1, m] = near, far
+        out.distances_km[0, count, m], out.distances_km[0, count + 1, m] = near, far
         out.rate[count, m], out.rate[count + 1, m] = rate * (1 - far_share), rate * far_share
-        if has_other:  # the second distance follows the first by least squares
-            mean, other = near + far_share * (far - near), others[0] / rate if rate else 0.0
-            variance = (mean - near) * (far - mean)
-            per_km = (others[1] / rate - mean * other) / variance if variance > 0 else 0.0
-            out.other_km[count, m] = other + per_km * (near - mean)
-            out.other_km[count + 1, m] = other + per_km * (far - mean)
-        sums[0] = sums[1] = sums[2] = sums[3] = others[0] = others[1] = 0.0
         points = 2 if far_share > 0 else points
+        if not followers:
+            continue
+        mean, per_rate = near + far_share * (far - near), 1 / rate if rate else 0.0
+        variance = (mean - near) * (far - mean)
+        per_variance, plain, products = (
+            1 / variance if variance > 0 else 0.0,
+            room.sums[m * 3 + 1],
+            room.sums[m * 3 + 2],
+        )
+        for n in range(followers):
+            other = plain[n] * per_rate
+            per_km = (products[n] * per_rate - mean * other) * per_variance
+            # The line is flattened if it would take a distance through 0.
+            most_km = abs(per_km) * (mean - near if per_km * other > 0 else far - mean)
+            if most_km > 0.99 * abs(other):
+                per_km *= 0.99 * abs(other) / most_km
+            out.distances_km[1 + n, count, m] = other + per_km * (near - mean)
+            out.distances_km[1 + n, count + 1, m] = other + per_km * (far - mean)
+        _take_row(room.sums, m * 3 + 1)
+        _take_row(room.sums, m * 3 + 2)
     return points
 
 
@@ -185,30 +98,68 @@ def _place_cell(
 def _place_cells(
     low: int,
     high: int,
+    offset: int,
     like: int,
     shapes: Array,
-    has_other: bool,
     bins: DistanceBins,
     room: Room,
     out: Condensed,
     count: int,
 ) -> int:
-    """Empty the bins from `low` to `high`, cell by cell, into `out`. Returns its length."""
+    """Empty the bins from `low` to `high` into `out`, cell by cell. Returns its length.
+
+    The bins of this side start at `offset` in the room.
+    """
     first = last = -1
+    rows = len(shapes) * (3 if len(out.distances_km) > 1 else 1)  # of moments, in a bin
+    rates, exposed, cell_of, cell = room.rates[0, offset:], room.rates[1, offset:], room.cell_of, -1
     for b in range(low, high + 1):
-        if b < high and room.rates[b, 0] <= 0:
+        at = np.uint64(b)
+        if b < high and rates[at] <= 0:
             continue
-        if first >= 0 and (b == high or room.cell_of[b] != room.cell_of[first]):
+        if first >= 0 and (b == high or cell_of[at] != cell):
             out.like[count] = out.like[count + 1] = like
             span_km = bins.edges_km[first], bins.edges_km[last + 1]
-            count, first = count + _place_cell(first, span_km, shapes, has_other, room, out, count), -1
+            count, first = count + _place_cell(offset + first, span_km, shapes, room, out, count), -1
         if b < high:
-            room.rates[b, 0] = room.rates[b, 1] = 0.0
-            for shape in range(len(shapes) if first >= 0 else 0):
-                _move_row(room.moments, b * len(shapes) + shape, first * len(shapes) + shape)
-                if has_other:
-                    _move_row(room.others, b * len(shapes) + shape, first * len(shapes) + shape)
-            first, last = b if first < 0 else first, b
+            rates[at] = exposed[at] = 0.0
+            for row in range(rows if first >= 0 else 0):
+                add_four(
+                    room.moments,
+                    (offset + first) * rows + row,
+                    1.0,
+                    _take_row(room.moments, (offset + b) * rows + row),
+                )
+            first, last, cell = b if first < 0 else first, b, cell_of[at]
+    return count
+
+
+@small_step
+def _copy(listed: RuptureList, members: Array, rows: Array, laws: Laws, out: Condensed, count: int) -> int:
+    """Returns the length of `out`."""
+    like, rates, magnitudes = out.like[count:], out.rate[count:], laws.shapes.shape[1]
+    for n in range(len(members)):
+        like[n] = members[n]
+    for m in range(magnitudes):
+        for row in range(len(rows)):
+            source, target = listed.values[rows[row]], out.distances_km[row, count:, m]
+            for n in range(len(members)):
+                target[n] = source[members[n]]
+        for n in range(len(members)):
+            share = 0.0 if len(laws.mixtures) > 1 else 1.0
+            for shape in range(len(laws.shapes) if len(laws.mixtures) > 1 else 0):
+                share += laws.mixtures[listed.kind[members[n]], shape] * laws.shapes[shape, m]
+            rates[n, m] = listed.rate[members[n]] * max(share, 0.0)
+    return count + len(members)
+
+
+@small_step
+def _fill_quad(out: Condensed, count: int) -> int:
+    while out.in_quads and count % QUAD:
+        out.like[count], out.rate[count, 0] = out.like[count - 1], 0.0
+        for row in range(len(out.distances_km)):
+            out.distances_km[row, count, 0] = out.distances_km[row, count - 1, 0]
+        count += 1
     return count
 
 
@@ -216,48 +167,49 @@ def _place_cells(
 def condense(
     listed: RuptureList,
     length: int,
-    row: int,
+    rows: Array,
     classes: Classes,
-    exposed_shares: Array,
-    hidden_z: Array,
+    demands: Demands,
     laws: Laws,
     bins: DistanceBins,
     steps: Steps,
     room: Room,
     out: Condensed,
 ) -> int:
-    """Condense a list by the distance in `row`. Returns the number of distances that are left.
-
-    `exposed_shares` and `hidden_z` are [kind].
-    """
+    """Condense a list by the distance in rows[0], which those in the other rows follow. Returns the number
+    of distances that are left."""
     count = start = 0
+    main_km, rx_km = listed.values[rows[0]], listed.values[RX, : length if classes.has_rx else 0]
     while start < length:
-        end, site, kind = start + 1, listed.site[start], listed.kind[start]
-        while (
-            end < length and listed.site[end] == site and (len(laws.mixtures) > 1 or listed.kind[end] == kind)
-        ):
-            end += 1
-        first = 0
-        for number in range(_sort_by_class(listed, start, end, classes, room)):
-            members = room.order[first : room.class_ends[number]]
-            first = room.class_ends[number]
+        end, kind = (
+            end_of_run(listed, start, length, len(laws.mixtures) == 1, classes.by_layer),
+            listed.kind[start],
+        )
+        sort_by_class(listed, start, end, classes, room)
+        first, start = 0, end
+        for number in range(len(room.class_ends) - 1):
+            members, first = room.order[first : room.class_ends[number]], room.class_ends[number]
+            if len(classes.near_km):
+                far = set_near_field_aside(main_km, rx_km, classes.near_km[kind], members, room.keys)
+                count, members = (
+                    _copy(listed, room.keys[: len(members) - far], rows, laws, out, count),
+                    members[:far],
+                )
             if len(members):
-                low, high = _fill_bins(
-                    listed, members, row, classes.other_row, exposed_shares, laws.mixtures, bins, room
-                )
-                join_bins(
-                    room.rates[low:high, 0],
-                    room.rates[low:high, 1],
-                    bins.z[low:high],
-                    bins.z[low + 1 : high + 1],
-                    bins.strength[low:high],
-                    bins.breaks_passed[low:high],
-                    hidden_z[kind],
-                    steps,
-                    room.cell_of[low:high],
-                )
-                count = _place_cells(
-                    low, high, members[0], laws.shapes, classes.other_row >= 0, bins, room, out, count
-                )
-        start = end
+                low, high = fill_bins(listed, members, rows, rx_km, demands, laws.mixtures, bins, room)
+                for side in range(2 if len(rx_km) else 1):
+                    offset = side * len(bins.z)
+                    join_bins(
+                        room.rates[0, offset + low : offset + high],
+                        room.rates[1, offset + low : offset + high],
+                        bins.z[low:high],
+                        bins.z[low + 1 : high + 1],
+                        bins.strength[low:high],
+                        bins.breaks_passed[low:high],
+                        demands.hidden_z[kind],
+                        steps,
+                        room.cell_of[low:high],
+                    )
+                    count = _place_cells(low, high, offset, members[0], laws.shapes, bins, room, out, count)
+            count = _fill_quad(out, count)
     return count

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from psha.arrays import Array
-from psha.hazard.kernels.cells import Leeway, Survey, Zone, find_cells, put_cell, put_piece
+from psha.hazard.kernels.cells import Leeway, Survey, Zone, find_cells, put_piece, put_whole
 from psha.hazard.kernels.compiler import kernel
 from psha.hazard.kernels.patches import Floating, Surface, face_site
 from psha.hazard.kernels.placing import Cell, place_ruptures
@@ -32,7 +32,7 @@ class FaultSizes(NamedTuple):
 
 @kernel
 def list_zone(
-    sites: Array, first: int, zone: Zone, sizes: ZoneSizes, survey: Survey, cuts: Array, out: RuptureList
+    sites: Array, first: int, zone: Zone, sizes: ZoneSizes, survey: Survey, out: RuptureList
 ) -> tuple[int, int]:
     """List the ruptures for each pair of a site and a band, from the `first` on.
 
@@ -60,9 +60,7 @@ def list_zone(
                         depth_km, sizes.half_sizes_km[kind, 0], sizes.half_sizes_km[kind, 1], plane
                     )
                     view = ZoneView(elevation_km, shape, plane)
-                    end = place_ruptures(
-                        view, survey.cells[:cells], site, kind, rate, survey.gauge, cuts, out, end
-                    )
+                    end = place_ruptures(view, cells, survey.room, site, kind, rate, survey.gauge, out, end)
                     if end < 0:
                         return count, pair
         count = end
@@ -77,7 +75,6 @@ def list_fault(
     no_zone: Zone,
     sizes: FaultSizes,
     survey: Survey,
-    cuts: Array,
     out: RuptureList,
 ) -> tuple[int, int]:
     """As `list_zone`, for pairs of a site and a kind. `sites` is [site, (east, north, depth)] in the
@@ -99,12 +96,10 @@ def list_fault(
         for n in range(len(hypocentres)):
             rupture = Floating(length_km, width_km, hypocentres[n, 0], hypocentres[n, 1], room_down_km)
             view, rate = FaultView(site_km, rupture, surface), sizes.rates[kind] * hypocentres[n, 2]
-            put_cell(survey.stack, 0, Cell(half_along, half_down, half_along, 0.0, 0.0, half_down), 1.0, -1)
+            put_whole(survey.stack, Cell(half_along, half_down, half_along, 0.0, 0.0, half_down))
             cells = find_cells(view, leeway, kind, no_zone, sites[site], survey)
             if cells >= 0:
-                end = place_ruptures(
-                    view, survey.cells[:cells], site, kind, rate, survey.gauge, cuts, out, end
-                )
+                end = place_ruptures(view, cells, survey.room, site, kind, rate, survey.gauge, out, end)
             if cells < 0 or end < 0:
                 return count, pair
         count = end

@@ -230,12 +230,13 @@ def measure_floating(
     site: Vector,
     rupture: Floating,
     surface: Surface,
-    gauge: Gauge,
+    wanted: int,
+    curvature: float,
     values: Array,
     i: int,
 ) -> None:
     """Fill values[:, i] for a rupture that starts `start_km` along strike, and has sunk by `sunk_km`."""
-    wanted, corners = gauge.wanted, surface.corners_km
+    corners = surface.corners_km
     middle = _place(surface.along_km, start_km + rupture.length_km / 2)
     j = int(middle)
     full_width = surface.width_km[j] + (middle - j) * (surface.width_km[j + 1] - surface.width_km[j])
@@ -264,7 +265,7 @@ def measure_floating(
     columns = _place(surface.along_km, start_km), _place(surface.along_km, start_km + rupture.length_km)
     if wanted & 1 << RRUP:
         distance2, depth = _nearest_on_rupture(corners, surface.nearest, site, _IN_SPACE, rows, columns)
-        values[RRUP, i] = chord_km(distance2, depth, -site[2], gauge.curvature)
+        values[RRUP, i] = chord_km(distance2, depth, -site[2], curvature)
     if wanted & 1 << RJB:
         values[RJB, i] = math.sqrt(
             _nearest_on_rupture(corners, surface.nearest, site, _ON_MAP, rows, columns)[0]

@@ -65,6 +65,7 @@ class Gauge(NamedTuple):
     """What to measure of each rupture, and the values at which the integrand jumps or bends."""
 
     wanted: int  # a bit for each of RRUP to DIP
+    broken: int  # likewise, those that have breaks
     felt: int  # likewise, the distances that the model reads
     main: int  # its main distance
     reach_km: float  # ruptures with a longer Rrup are left out
@@ -73,3 +74,4 @@ class Gauge(NamedTuple):
     breaks: Array  # [n, break]: rising, and padded with infinity
     wall_rows: Array  # [wall]. A wall is a break in a distance at which the integrand jumps.
     walls_km: Array  # [wall]
+    rx_breaks_km: float  # beyond this main distance, the breaks in Rx are too small to matter

@@ -8,7 +8,7 @@ from psha.arrays import Array
 from psha.hazard.kernels.compiler import SMALL_STEP_OPTIONS
 from psha.hazard.kernels.patches import Floating, Surface, Vector, measure_floating
 from psha.hazard.kernels.records import Gauge
-from psha.hazard.kernels.shapes import Plane, Shape, measure_shape
+from psha.hazard.kernels.shapes import Plane, Shape, measure_shape, measure_shapes
 
 
 class ZoneView(NamedTuple):
@@ -27,20 +27,49 @@ class FaultView(NamedTuple):
     surface: Surface
 
 
-def _in_zone(view: Any, x: float, y: float, gauge: Gauge, values: Array, i: int) -> None:
-    measure_shape(x, y, view.elevation_km, view.shape, view.plane, gauge, values, i)
+def _in_zone(view: Any, x: float, y: float, wanted: int, gauge: Gauge, values: Array, i: int) -> None:
+    measure_shape(x, y, view.elevation_km, view.shape, view.plane, wanted, gauge.curvature, values, i)
 
 
-def _on_fault(view: Any, x: float, y: float, gauge: Gauge, values: Array, i: int) -> None:
-    measure_floating(x, y, view.site_km, view.rupture, view.surface, gauge, values, i)
+def _on_fault(view: Any, x: float, y: float, wanted: int, gauge: Gauge, values: Array, i: int) -> None:
+    measure_floating(x, y, view.site_km, view.rupture, view.surface, wanted, gauge.curvature, values, i)
 
 
-def measure(view: Any, x: float, y: float, gauge: Gauge, values: Array, i: int) -> None:
-    """Fill values[:, i] for the rupture at the position (x, y), in km."""
-    (_in_zone if isinstance(view, ZoneView) else _on_fault)(view, x, y, gauge, values, i)
+def _many_in_zone(
+    view: Any, x: Array, y: Array, wanted: int, gauge: Gauge, values: Array, first: int
+) -> None:
+    measure_shapes(x, y, view.elevation_km, view.shape, view.plane, wanted, gauge.curvature, values, first)
+
+
+def _many_on_fault(
+    view: Any, x: Array, y: Array, wanted: int, gauge: Gauge, values: Array, first: int
+) -> None:
+    for i in range(len(x)):
+        measure(view, x[i], y[i], wanted, gauge, values, first + i)
+
+
+def measure(view: Any, x: float, y: float, wanted: int, gauge: Gauge, values: Array, i: int) -> None:
+    """Fill values[:, i], in the rows whose bits are `wanted`, for the rupture at the position (x, y) km."""
+    (_in_zone if isinstance(view, ZoneView) else _on_fault)(view, x, y, wanted, gauge, values, i)
+
+
+def measure_many(view: Any, x: Array, y: Array, wanted: int, gauge: Gauge, values: Array, first: int) -> None:
+    """Likewise for many positions, in the columns from `first` on."""
+    (_many_in_zone if isinstance(view, ZoneView) else _many_on_fault)(
+        view, x, y, wanted, gauge, values, first
+    )
+
+
+# The same choices, made once when a kernel is compiled.
 
 
 @overload(measure, jit_options=SMALL_STEP_OPTIONS, strict=False)
-def _compiled_measure(view: Any, x: Any, y: Any, gauge: Any, values: Any, i: Any) -> Any:
-    """The same choice, made once when a kernel is compiled."""
+def _compiled_measure(view: Any, x: Any, y: Any, wanted: Any, gauge: Any, values: Any, i: Any) -> Any:
     return _in_zone if view.instance_class is ZoneView else _on_fault
+
+
+@overload(measure_many, jit_options=SMALL_STEP_OPTIONS, strict=False)
+def _compiled_measure_many(
+    view: Any, x: Any, y: Any, wanted: Any, gauge: Any, values: Any, first: Any
+) -> Any:
+    return _many_in_zone if view.instance_class is ZoneView else _many_on_fault

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from psha.arrays import Array
+from psha.geo.sphere import EARTH_RADIUS_KM
 from psha.hazard.accuracy import scaled
 from psha.hazard.blocks import SiteBlock
 from psha.hazard.breaks import find_changes
@@ -61,12 +62,21 @@ class FaultRuptures(RuptureSet):
         )
 
     def _sites(self, block: SiteBlock) -> Array:
-        east, north = self._fault.source.surface.frame.project(block.lon, block.lat)
-        return np.column_stack([east, north, -block.positions_km[:, 3]])
+        surface = self._fault.source.surface
+        east, north = surface.frame.project(block.lon, block.lat)
+        # The frame's lengths are true from its centre alone. A far site is moved to have its true chord to
+        # the nearest end of the fault, which is 250 m longer for a site 800 km from an end 100 km out.
+        from_centre_km = np.maximum(np.hypot(east, north), 1e-9)
+        toward = np.column_stack([east, north]) / from_centre_km[:, None]
+        end_km = np.clip(
+            (toward @ surface.corners_km[..., :2].reshape(-1, 2).T).max(axis=1), 0, from_centre_km
+        )
+        stretch = 1 + end_km * (from_centre_km - end_km) / (8 * EARTH_RADIUS_KM**2)
+        return np.column_stack([east * stretch, north * stretch, -block.positions_km[:, 3]])
 
     def _list(self, sites: Array, first: int, out: RuptureList) -> tuple[int, int]:
         surface, survey = self._fault.for_kernel(), self._survey(self.kinds, out)
-        return extended.list_fault(sites, first, surface, _NO_ZONE, self._sizes, *survey, out)
+        return extended.list_fault(sites, first, surface, _NO_ZONE, self._sizes, survey, out)
 
 
 def _leeway(surface: FaultSurface, is_felt: bool) -> cells.Leeway:

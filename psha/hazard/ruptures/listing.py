@@ -11,13 +11,13 @@ from psha.arrays import Array
 from psha.gmm.scenarios import GEOMETRY_INPUTS
 from psha.hazard.blocks import SiteBlock
 from psha.hazard.kernels.cells import STACK_SHAPE, Survey
-from psha.hazard.kernels.placing import SHARE
+from psha.hazard.kernels.placing import SHARE, Places
 from psha.hazard.kernels.records import QUAD, Kinds, RuptureList, Steps
 from psha.hazard.ruptures.condenser import Condenser
 from psha.hazard.ruptures.setting import Setting, row_of
 
 # Enough that numpy's overhead is small beside its work, and few enough to stay in the processor's cache.
-_SCENARIOS_AT_ONCE = 66_000
+SCENARIOS_AT_ONCE = 66_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,9 @@ class RuptureSet(ABC):
         self.rake_deg, self.scale = rake_deg, setting.sensitivity.distance
         self.gauge = setting.gauge(within_reach, self.same_in_quad)
         self._names = sorted(setting.measured)
-        self._condenser = Condenser.if_possible(setting, kinds, laws, depths_km)
+        self._condenser = Condenser.if_possible(
+            setting, kinds, laws, depths_km, "depth_km" in self.same_in_quad
+        )
 
     @abstractmethod
     def _sites(self, block: SiteBlock) -> Array:
@@ -73,20 +75,19 @@ class RuptureSet(ABC):
         """List ruptures for pairs of a site and a size, from the `first` on. Returns the list's length,
         and the first pair that did not fit."""
 
-    def _survey(self, demands: Kinds, out: RuptureList) -> tuple[Survey, Array]:
-        """With room for as many cells as the list could hold, and then room for the breaks on three lines."""
-        room = (
-            np.empty(STACK_SHAPE),
-            np.empty((len(out.values), 1)),
-            np.empty((len(out.rate) // QUAD, SHARE + 1)),
+    def _survey(self, demands: Kinds, out: RuptureList) -> Survey:
+        """With room for the points of a quarter of the list."""
+        room = Places(
+            cells=np.empty((2, len(out.rate) // (4 * QUAD), SHARE + 1)),
+            points=np.empty((4, 3, len(out.rate) // 4)),
+            cuts=np.empty((self.gauge.breaks.size + 2, 4)),
+            values=np.empty((len(out.values), 1)),
         )
-        return Survey(demands, self.steps, self.scale, self.gauge, *room), np.empty(
-            (3, self.gauge.breaks.size + 2, 4)
-        )
+        return Survey(demands, self.steps, self.scale, self.gauge, np.empty(STACK_SHAPE), room)
 
     def earthquakes(self, block: SiteBlock) -> Iterator[Earthquakes]:
         sites, pairs = self._sites(block), len(block) * self.sizes
-        room = _SCENARIOS_AT_ONCE * 2 if self._condenser else _SCENARIOS_AT_ONCE
+        room = SCENARIOS_AT_ONCE * 2 if self._condenser else SCENARIOS_AT_ONCE
         first, listed = 0, _empty_list(room)
         while first < pairs:
             length, following = self._list(sites, first, listed)
@@ -101,28 +102,38 @@ class RuptureSet(ABC):
     def _condensed(self, listed: RuptureList, length: int) -> Iterator[Earthquakes]:
         assert self._condenser
         like, rates, distances = self._condenser.condense(listed, length)
-        geometry = {
-            name: listed.values[row_of(name), like, None] for name in self._names if name not in distances
-        }
-        if self.laws is not None and len(self.laws) == 1:
-            rates = rates * self.laws[0]
-        magnitude = self.magnitudes[listed.kind[like], None] if self.laws is None else self.magnitudes
-        if len(like):
-            yield self._in_one_row(listed.site[like], rates, magnitude, geometry | distances)
+        fixed = [name for name in self._names if name not in distances]
+        if self._condenser.in_quads:
+            like = like[::QUAD]
+            geometry = {name: listed.values[row_of(name), like] for name in fixed}
+            geometry |= {name: _quads_as_columns(each) for name, each in distances.items()}
+            if len(like):
+                rates, magnitude = _quads_as_columns(rates).copy(), self.magnitudes[listed.kind[like]]
+                yield Earthquakes(listed.site[like], rates, magnitude, self.rake_deg, geometry)
+            return
+        step = max(SCENARIOS_AT_ONCE // (1 if self.laws is None else len(self.magnitudes)), 1)
+        for part in (slice(start, start + step) for start in range(0, len(like), step)):
+            geometry = {name: listed.values[row_of(name), like[part], None] for name in fixed}
+            geometry |= {name: each[part] for name, each in distances.items()}
+            # The product is a copy too, which lets go of the room that the rates were found in.
+            own = rates[part] * (self.laws[0] if self.laws is not None and len(self.laws) == 1 else 1.0)
+            magnitude = (
+                self.magnitudes[listed.kind[like[part]], None] if self.laws is None else self.magnitudes
+            )
+            yield self._in_one_row(listed.site[like[part]], own, magnitude, geometry)
 
     def _whole(self, listed: RuptureList, length: int) -> Iterator[Earthquakes]:
         values = {name: listed.values[row_of(name), :length] for name in self._names}
         if self.laws is None:
-            # With a quad in each column, a model works out its terms of magnitude and site once for four.
             geometry = {
-                name: each[::QUAD] if name in self.same_in_quad else each.reshape(-1, QUAD).T
+                name: each[::QUAD] if name in self.same_in_quad else _quads_as_columns(each)
                 for name, each in values.items()
             }
             site, kind = listed.site[:length:QUAD].copy(), listed.kind[:length:QUAD]
-            rates = listed.rate[:length].reshape(-1, QUAD).T.copy()
+            rates = _quads_as_columns(listed.rate[:length]).copy()
             yield Earthquakes(site, rates, self.magnitudes[kind], self.rake_deg, geometry)
             return
-        step = max(_SCENARIOS_AT_ONCE // len(self.magnitudes), 1)
+        step = max(SCENARIOS_AT_ONCE // len(self.magnitudes), 1)
         for part in (slice(start, min(start + step, length)) for start in range(0, length, step)):
             rates = self.laws[listed.kind[part]] * listed.rate[part, None]
             geometry = {name: each[part, None] for name, each in values.items()}
@@ -135,6 +146,11 @@ class RuptureSet(ABC):
         row = {name: np.broadcast_to(each, rates.shape).ravel() for name, each in geometry.items()}
         magnitude = np.broadcast_to(magnitude, rates.shape).ravel()
         return Earthquakes(site.repeat(rates.shape[1]), rates.reshape(1, -1), magnitude, self.rake_deg, row)
+
+
+def _quads_as_columns(values: Array) -> Array:
+    """[4, quad]. A model then works out its terms of magnitude and site once for four ruptures."""
+    return values.reshape(-1, QUAD).T
 
 
 def _empty_list(room: int) -> RuptureList:

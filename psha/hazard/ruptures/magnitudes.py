@@ -105,7 +105,8 @@ def _cells(magnitudes: Array, rates: Array, setting: Setting, resolution: Resolu
     if len(magnitudes) <= (2 if resolution.is_spread else 32) or _keeps_every_bin(setting, resolution):
         return np.arange(len(magnitudes))
     steps = accuracy.steps(top_rate(magnitudes, rates), variety=25 if resolution.is_spread else 0.25)
-    steps = scaled(steps, kinks=2 if resolution.is_spread else 0.4)  # a spread of distances blurs the kinks
+    # A spread of distances blurs the errors, and the kinks most of all.
+    steps = scaled(steps, 1, 2) if resolution.is_spread else scaled(steps, 0.4, 0.4)
     if resolution.near_wall or (setting.bins and setting.bins.by_threshold):
         steps = steps._replace(widest_z=0.4 * steps.smooth_z)
     # A bin reaches halfway to its neighbours, so that a cell of several is as wide as what they stand for.

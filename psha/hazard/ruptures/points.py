@@ -21,6 +21,7 @@ from psha.hazard.ruptures.magnitudes import (
     kinds_by_magnitude,
     top_rate,
 )
+from psha.hazard.ruptures.near_field import with_near_field
 from psha.hazard.ruptures.planes import NodalPlane, nodal_planes
 from psha.hazard.ruptures.setting import Setting
 from psha.seismicity.magnitudes import LN10, MagnitudeLaw
@@ -213,5 +214,6 @@ class PointCloud:
             resolution = plane.resolution(
                 setting, bounds, depths_km[: 5 * (len(depths_km) <= 5)], spread_km, near_wall
             )
+            own = with_near_field(setting, plane, bounds, depths_km) if many else setting
             for pool in self.laws.pools(setting, resolution):
-                yield PointRuptures(self, pool, plane, setting, within_reach)
+                yield PointRuptures(self, pool, plane, own, within_reach)

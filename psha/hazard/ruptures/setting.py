@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from psha.arrays import Array
 from psha.geo.sphere import EARTH_RADIUS_KM
 from psha.gmm.base import Distance, GroundMotionModel
-from psha.gmm.scenarios import DISTANCE_INPUTS, GEOMETRY_INPUTS
+from psha.gmm.scenarios import DISTANCE_INPUTS, GEOMETRY_INPUTS, PAIR_INPUTS
 from psha.hazard.accuracy import Accuracy
 from psha.hazard.kernels.records import Gauge
 from psha.hazard.sensitivity import Sensitivity
@@ -35,12 +35,32 @@ class Bins:
 
 
 @dataclass(frozen=True, eq=False)
+class NearField:
+    """Where a model tells apart ruptures on one plane that have the same main distance."""
+
+    magnitudes: Array  # [node], rising
+    radii_km: Array  # [node, footwall or hanging wall], in the main distance
+    is_felt: bool  # if not, the model has only one distance on this plane
+
+    def radii_at(self, magnitudes: Array | None) -> Array:
+        """[magnitude, side], from the nodes below and above each; or for all magnitudes together."""
+        if magnitudes is None:
+            return self.radii_km.max(axis=0)
+        above = np.searchsorted(self.magnitudes, magnitudes).clip(max=len(self.magnitudes) - 1)
+        return np.maximum(self.radii_km[above], self.radii_km[np.maximum(above - 1, 0)])
+
+
+@dataclass(frozen=True, eq=False)
 class Setting:
+    """With a `near_field`, it holds for one nodal plane."""
+
     model: GroundMotionModel
     accuracy: Accuracy
     numerics: Numerics
     reach_km: float
     bins: Bins | None = None
+    near_field: NearField | None = None
+    probed: dict[object, NearField] = field(default_factory=dict)  # kept for other sources with like ruptures
 
     @property
     def sensitivity(self) -> Sensitivity:
@@ -49,7 +69,14 @@ class Setting:
     @cached_property
     def inputs(self) -> frozenset[str]:
         """The model's inputs that depend on where a rupture is, or on its size."""
-        return self.model.inputs & set(GEOMETRY_INPUTS)
+        inputs = self.model.inputs & set(GEOMETRY_INPUTS)
+        if self.near_field and not self.near_field.is_felt:
+            return inputs - (set(PAIR_INPUTS) - {self.main_distance, self.other_distance})
+        return inputs
+
+    @property
+    def main_distance(self) -> str:
+        return f"{self.model.distance}_km"
 
     @property
     def other_distance(self) -> str | None:
@@ -71,7 +98,13 @@ class Setting:
     @cached_property
     def has_one_distance(self) -> bool:
         """Whether ruptures of one magnitude and depth, at one distance, are all alike to the model."""
-        return len(self.inputs & {*DISTANCE_INPUTS, "rx_km", "ry0_km"}) == 1
+        return len(self.inputs & set(PAIR_INPUTS)) == 1
+
+    @cached_property
+    def walls_km(self) -> list[float]:
+        """The distances at which the model jumps."""
+        jumps = self.sensitivity.jumps
+        return [km for name in self.inputs & set(PAIR_INPUTS) for km in jumps.get(name, ()) if km > 0]
 
     def gauge(self, within_reach: bool, fixed: Sequence[str]) -> Gauge:
         """`within_reach` says that no rupture is beyond it, so that Rrup need not be measured.
@@ -86,20 +119,25 @@ class Setting:
         if self.bins and self.other_distance:
             breaks[self.other_distance] = [*breaks.get(self.other_distance, ()), *self.bins.distances_km]
         broken = [name for name in GEOMETRY_INPUTS if breaks.get(name) and name not in fixed]
+        rx_breaks_km = float(self.near_field.radii_km.max()) if self.near_field else math.inf
+        if "rx_km" in broken and rx_breaks_km < math.inf and self.main_distance not in broken:
+            broken.append(self.main_distance)  # with no breaks, but it tells where those of Rx matter
         table = np.full((len(broken), 1 + max(map(len, breaks.values()))), np.inf)
         for row, name in zip(table, broken, strict=True):
             row[: len(set(breaks[name]))] = sorted(set(breaks[name]))
         return Gauge(
             # Ruptures with like tops and widths are told by their depth.
             wanted=_bits({*breaks, *["depth_km"] * self.sees_shapes}),
+            broken=_bits(broken),
             felt=_bits([name for name in DISTANCE_INPUTS if name in self.inputs]),
-            main=row_of(f"{self.model.distance}_km"),
+            main=row_of(self.main_distance),
             reach_km=math.inf if within_reach else float(self.reach_km),
             curvature=1 / EARTH_RADIUS_KM if self.numerics.frame == "spherical" else 0.0,
             break_rows=np.array([row_of(name) for name in broken], np.int64),
             breaks=table,
             wall_rows=np.array([row_of(name) for name, _ in walls], np.int64),
             walls_km=np.array([km for _, km in walls], float),
+            rx_breaks_km=rx_breaks_km,
         )
 
 

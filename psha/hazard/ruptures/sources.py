@@ -118,11 +118,7 @@ class SourceRuptures:
 
     def earthquakes(self, block: SiteBlock) -> Iterator[Earthquakes]:
         """Each site takes the cheapest set of ruptures that is right for it, whatever the other sites are."""
-        footprint, reach_km, sensitivity = (
-            self.source.footprint,
-            self.setting.reach_km,
-            self.setting.sensitivity,
-        )
+        footprint, reach_km, walls_km = self.source.footprint, self.setting.reach_km, self.setting.walls_km
         places_km, elevation_km = block.positions_km[:, :3], block.positions_km[:, 3]
         to_centre_km = np.linalg.norm(places_km - footprint.circle.centre_km, axis=1)
         drop_km = np.abs(np.add.outer(elevation_km, footprint.depths_km)).max(axis=1)
@@ -132,18 +128,13 @@ class SourceRuptures:
         )
         within_reach = farthest_km < reach_km
         # Near a wall, the few ruptures on one side of it may make all of a site's hazard.
-        walls_km = [
-            km
-            for name in self.setting.inputs
-            if name[0] == "r"
-            for km in sensitivity.jumps.get(name, ())
-            if km > 0
-        ]
         near_wall = (nearest_km < max(walls_km, default=-np.inf)) & (
             farthest_km > min(walls_km, default=np.inf)
         )
         if not within_reach.all():
-            to_landmark2 = ((places_km[:, None] - footprint.landmarks_km) ** 2).sum(axis=2).min(axis=1)
+            landmarks_km = footprint.landmarks_km
+            to_landmark2 = ((landmarks_km**2).sum(axis=1) - 2 * places_km @ landmarks_km.T).min(axis=1)
+            to_landmark2 += (places_km**2).sum(axis=1)
             near_wall |= ~within_reach & (to_landmark2 + drop_km**2 > (0.75 * reach_km) ** 2)
         case = np.where(nearest_km > reach_km, -1, 2 * within_reach + near_wall)
         for number in np.unique(case[case >= 0]).tolist():

@@ -23,6 +23,7 @@ from psha.hazard.ruptures.magnitudes import (
     kinds_by_magnitude,
     top_rate,
 )
+from psha.hazard.ruptures.near_field import with_near_field
 from psha.hazard.ruptures.planes import NodalPlane, nodal_planes
 from psha.hazard.ruptures.setting import Setting
 from psha.seismicity.outline import Outline, rings_km
@@ -116,8 +117,10 @@ class ZoneRuptures(RuptureSet):
             kinds, laws = kinds_by_law(magnitudes, rates[None], accuracy), rates[None] / rates.sum()
             # One set of cells serves every magnitude, so it can afford to trace a wall finely.
             steps = steps._replace(wall_share=0.002 * accuracy.coarseness)
+        # The motion is weakest at the reach, but a model's own wall may lie where the hazard is made.
+        steps = steps._replace(wall_share=steps.wall_share * (0.4 if setting.walls_km else 3))
         if not setting.has_one_distance and variety < 30:  # a hanging wall has edges that cells do not follow
-            steps = scaled(steps, smooth=max(variety / 30, 0.06))
+            steps = scaled(steps, smooth=max(variety / 30, 0.06))._replace(bend_ratio=steps.bend_ratio / 4)
         super().__init__(
             setting, within_reach, plane.mechanism.rake_deg, magnitudes, kinds, laws, steps, depths_km
         )
@@ -149,7 +152,7 @@ class ZoneRuptures(RuptureSet):
 
     def _list(self, sites: Array, first: int, out: RuptureList) -> tuple[int, int]:
         return extended.list_zone(
-            sites, first, self._zone, self._sizes, *self._survey(self._demands, out), out
+            sites, first, self._zone, self._sizes, self._survey(self._demands, out), out
         )
 
 
@@ -163,22 +166,22 @@ def _join_layers_alike_on_the_map(layers: Array, shifts_km: Array) -> None:
 
 def _envelope(plane: NodalPlane, magnitudes: Array, depths_km: Array, gauge: Gauge) -> list[float]:
     """A row of `ZoneSizes.envelopes`: a horizontal rupture that is nearer to any site than all of these."""
-    on_plane, (half_length, half_width) = plane.for_kernel, plane.half_sizes_km(magnitudes).T[..., None]
-    sin_dip, cos_dip = (0.0, 1.0) if on_plane.is_disc else (on_plane.sin_dip, on_plane.cos_dip)
+    own, (half_length, half_width) = plane.for_kernel, plane.half_sizes_km(magnitudes).T[..., None]
+    sin_dip, cos_dip = (0.0, 1.0) if own.is_disc else (own.sin_dip, own.cos_dip)
     shifts, tops = (
         plane.shifts_km(magnitudes, depths_km),
         plane.centre_depths_km(magnitudes, depths_km) - half_width * sin_dip,
     )
     left, right = shifts - half_width * cos_dip, shifts + half_width * cos_dip
     inset_km = max(np.ptp(left), np.ptp(right))
-    farther_km = inset_km if on_plane.is_disc else math.hypot(np.ptp(half_length), inset_km)
+    farther_km = inset_km if own.is_disc else math.hypot(np.ptp(half_length), inset_km)
     # Far away, a difference of depth adds little to a distance.
     deepest_km, wall_km = (
         max((tops + 2 * half_width * sin_dip).max(), depths_km.max()),
         gauge.walls_km.min(initial=np.inf),
     )
     farther_km += (deepest_km - tops.min()) * min((abs(deepest_km) + 3) / max(wall_km, 1e-9), 1)
-    top_km = depths_km.min() if on_plane.is_disc else tops.min()
+    top_km = depths_km.min() if own.is_disc else tops.min()
     half_span, middle = (right.max() - left.min()) / 2, (right.max() + left.min()) / 2
     return [half_length.max(), half_span, depths_km.min(), top_km, middle, farther_km]
 
@@ -200,4 +203,5 @@ class Zone:
 
     def rupture_sets(self, setting: Setting, within_reach: bool, near_wall: bool) -> Iterator[RuptureSet]:
         for plane in nodal_planes(self.source.mechanisms, self.source.rupture, setting, within_reach):
-            yield ZoneRuptures(self, plane, setting, within_reach, near_wall)
+            own = with_near_field(setting, plane, self.source.magnitudes.bounds, self.layers[:, 0])
+            yield ZoneRuptures(self, plane, own, within_reach, near_wall)
