@@ -45,6 +45,7 @@ class Leeway(NamedTuple):
     drop_km: float  # the most that it can lie below the site
     drop_is_felt: bool  # whether the model's distances count depth
     farther_km: float  # how much farther from the site it can be
+    longest_km: float  # the most that a cell may span along strike, where the density of ruptures varies
 
 
 class Survey(NamedTuple):
@@ -169,6 +170,8 @@ def find_cells(view: Any, leeway: Leeway, size: int, zone: Zone, site: Array, su
             fine, across_a = False, a_km >= b_km * steepness
         if fine and max(a_km, b_km) > steps.largest_km:
             fine, across_a = False, a_km >= b_km
+        if fine and a_km > leeway.longest_km:
+            fine, across_a = False, True
 
         if fine or top + 2 > len(stack):
             if count == len(cells):

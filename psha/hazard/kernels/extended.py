@@ -1,5 +1,6 @@
 """List the ruptures of a zone or a fault for a block of sites: find each site's cells, and fill them."""
 
+import math
 from typing import NamedTuple
 
 from psha.arrays import Array
@@ -25,6 +26,7 @@ class ZoneSizes(NamedTuple):
 
 class FaultSizes(NamedTuple):
     sizes_km: Array  # [kind, (length, width, room down dip)]
+    rooms: Array  # [kind, 2], from `seismicity.ruptures.room_along_strike`
     rates: Array  # [kind], a year
     hypocentres: Array  # [n, (along, down, weight)]
     leeway: Leeway  # whose drop is that of a site at sea level
@@ -48,7 +50,7 @@ def list_zone(
         )
         put_piece(survey.stack, 0, zone, 0, sites[site])
         cells = find_cells(
-            over_all, Leeway(1.0, 0.0, 0.0, False, envelope[5]), band, zone, sites[site], survey
+            over_all, Leeway(1.0, 0.0, 0.0, False, envelope[5], math.inf), band, zone, sites[site], survey
         )
         if cells < 0:
             return count, pair
@@ -80,13 +82,14 @@ def list_fault(
     """As `list_zone`, for pairs of a site and a kind. `sites` is [site, (east, north, depth)] in the
     fault's frame."""
     count, kinds, hypocentres = 0, len(sizes.rates), sizes.hypocentres
-    sideways, downward, deepest_km, drop_is_felt, _ = sizes.leeway
+    sideways, downward, deepest_km, drop_is_felt, _, _ = sizes.leeway
     for pair in range(first, len(sites) * kinds):
         site, kind = divmod(pair, kinds)
         site_km, end = (sites[site, 0], sites[site, 1], sites[site, 2]), count
         if kind == 0 or pair == first:
             face_site(surface, site_km, survey.gauge)
-        leeway = Leeway(sideways, downward, deepest_km + abs(site_km[2]), drop_is_felt, 0.0)
+        mean_room, longest_km = sizes.rooms[kind, 0], sizes.rooms[kind, 1]
+        leeway = Leeway(sideways, downward, deepest_km + abs(site_km[2]), drop_is_felt, 0.0, longest_km)
         length_km, width_km, room_down_km = (
             sizes.sizes_km[kind, 0],
             sizes.sizes_km[kind, 1],
@@ -94,7 +97,9 @@ def list_fault(
         )
         half_along, half_down = (surface.along_km[-1] - length_km) / 2, room_down_km / 2
         for n in range(len(hypocentres)):
-            rupture = Floating(length_km, width_km, hypocentres[n, 0], hypocentres[n, 1], room_down_km)
+            rupture = Floating(
+                length_km, width_km, hypocentres[n, 0], hypocentres[n, 1], room_down_km, mean_room
+            )
             view, rate = FaultView(site_km, rupture, surface), sizes.rates[kind] * hypocentres[n, 2]
             put_whole(survey.stack, Cell(half_along, half_down, half_along, 0.0, 0.0, half_down))
             cells = find_cells(view, leeway, kind, no_zone, sites[site], survey)

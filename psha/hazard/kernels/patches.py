@@ -27,6 +27,7 @@ class Surface(NamedTuple):
     along_km: Array  # [column]
     down_share: Array  # [edge], from 0 to 1
     width_km: Array  # [column]
+    area_km2: Array  # [column]: from the first column to this one
     dips_right: float  # 1 if it dips to the right of its columns' order, else -1
     ground_km: Array  # [along, down], evenly spaced: hypocentres are no shallower. Empty for no limit.
     nearest: Array  # [in space or on the map, edge, column, 8]: each patch's point nearest the current site
@@ -40,6 +41,9 @@ class Floating(NamedTuple):
     hypocentre_along: float  # as shares of the rupture
     hypocentre_down: float
     room_down_km: float  # how far it can sink where the fault is widest
+    mean_room: (
+        float  # as in `seismicity.ruptures.room_along_strike`; 0 if all starts along strike are as likely
+    )
 
 
 @small_step
@@ -224,6 +228,35 @@ def _ground_km(surface: Surface, along_km: float, down_share: float) -> float:
 
 
 @small_step
+def _between(values: Array, column: float) -> float:
+    j = int(column)
+    return values[j] + (column - j) * (values[j + 1] - values[j])
+
+
+@small_step
+def _area_before_km2(surface: Surface, along_km: float) -> float:
+    """As `FaultSurface.area_before_km2`."""
+    column, widths = _place(surface.along_km, along_km), surface.width_km
+    j = int(column)
+    u, taper = column - j, (widths[j + 1] - widths[j]) / max(widths[j] + widths[j + 1], 1e-12)
+    return _between(surface.area_km2, j + u * (1 - (1 - u) * taper))
+
+
+@small_step
+def _mean_width_km(surface: Surface, start_km: float, length_km: float) -> float:
+    return (_area_before_km2(surface, start_km + length_km) - _area_before_km2(surface, start_km)) / length_km
+
+
+@small_step
+def weight_of_start(start_km: float, rupture: Floating, surface: Surface) -> float:
+    """How likely a rupture is to start there along strike, over the mean of all starts."""
+    if rupture.mean_room == 0:
+        return 1.0
+    full_width = _mean_width_km(surface, start_km, rupture.length_km)
+    return max(1 - rupture.width_km / max(full_width, 1e-9), 0.0) / rupture.mean_room
+
+
+@small_step
 def measure_floating(
     start_km: float,
     sunk_km: float,
@@ -238,8 +271,9 @@ def measure_floating(
     """Fill values[:, i] for a rupture that starts `start_km` along strike, and has sunk by `sunk_km`."""
     corners = surface.corners_km
     middle = _place(surface.along_km, start_km + rupture.length_km / 2)
-    j = int(middle)
-    full_width = surface.width_km[j] + (middle - j) * (surface.width_km[j + 1] - surface.width_km[j])
+    full_width = _between(surface.width_km, middle)
+    if rupture.mean_room:
+        full_width = _mean_width_km(surface, start_km, rupture.length_km)
     share = min(rupture.width_km / max(full_width, 1e-9), 1.0)
     top = (1 - share) * sunk_km / max(rupture.room_down_km, 1e-12)
     if wanted & (1 << RHYP | 1 << REPI | 1 << DEPTH):

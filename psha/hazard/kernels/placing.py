@@ -9,7 +9,7 @@ from psha.arrays import Array
 from psha.hazard.kernels.compiler import small_step
 from psha.hazard.kernels.records import QUAD, RRUP, RX, Gauge, RuptureList
 from psha.hazard.kernels.shapes import fill_quad
-from psha.hazard.kernels.views import measure, measure_many
+from psha.hazard.kernels.views import measure, measure_many, weight_at
 
 GAUSS = 1 / math.sqrt(3)
 # What `_crossing` finds.
@@ -275,5 +275,5 @@ def place_ruptures(
     )
     sites, kinds, rates, shares = out.site[start:], out.kind[start:], out.rate[start:], points[2]
     for i in range(count):
-        sites[i], kinds[i], rates[i] = site, kind, rate * shares[i]
+        sites[i], kinds[i], rates[i] = site, kind, rate * shares[i] * weight_at(view, points[0, i])
     return fill_quad(gauge, out, start + count)

@@ -6,7 +6,7 @@ from numba.extending import overload
 
 from psha.arrays import Array
 from psha.hazard.kernels.compiler import SMALL_STEP_OPTIONS
-from psha.hazard.kernels.patches import Floating, Surface, Vector, measure_floating
+from psha.hazard.kernels.patches import Floating, Surface, Vector, measure_floating, weight_of_start
 from psha.hazard.kernels.records import Gauge
 from psha.hazard.kernels.shapes import Plane, Shape, measure_shape, measure_shapes
 
@@ -48,6 +48,19 @@ def _many_on_fault(
         measure(view, x[i], y[i], wanted, gauge, values, first + i)
 
 
+def _weight_in_zone(view: Any, x: float) -> float:
+    return 1.0
+
+
+def _weight_on_fault(view: Any, x: float) -> float:
+    return weight_of_start(x, view.rupture, view.surface)
+
+
+def weight_at(view: Any, x: float) -> float:
+    """The density of ruptures at positions with this x, over its mean."""
+    return (_weight_in_zone if isinstance(view, ZoneView) else _weight_on_fault)(view, x)
+
+
 def measure(view: Any, x: float, y: float, wanted: int, gauge: Gauge, values: Array, i: int) -> None:
     """Fill values[:, i], in the rows whose bits are `wanted`, for the rupture at the position (x, y) km."""
     (_in_zone if isinstance(view, ZoneView) else _on_fault)(view, x, y, wanted, gauge, values, i)
@@ -61,6 +74,11 @@ def measure_many(view: Any, x: Array, y: Array, wanted: int, gauge: Gauge, value
 
 
 # The same choices, made once when a kernel is compiled.
+
+
+@overload(weight_at, jit_options=SMALL_STEP_OPTIONS, strict=False)
+def _compiled_weight_at(view: Any, x: Any) -> Any:
+    return _weight_in_zone if view.instance_class is ZoneView else _weight_on_fault
 
 
 @overload(measure, jit_options=SMALL_STEP_OPTIONS, strict=False)

@@ -18,7 +18,7 @@ from psha.hazard.kernels.shapes import Plane
 from psha.hazard.ruptures.listing import RuptureSet
 from psha.hazard.ruptures.magnitudes import MagnitudeCells, Resolution, kinds_by_magnitude, top_rate
 from psha.hazard.ruptures.setting import Setting
-from psha.seismicity.ruptures import floating_sizes, size_deviates
+from psha.seismicity.ruptures import floating_sizes, room_along_strike, size_deviates
 from psha.seismicity.sources import FaultSource
 from psha.seismicity.surface import FaultSurface, GroundDepth
 
@@ -54,6 +54,7 @@ class FaultRuptures(RuptureSet):
         self._sizes, self.sizes = (
             extended.FaultSizes(
                 sizes_km=np.column_stack([sizes.length_km, sizes.width_km, room_down_km]),
+                rooms=room_along_strike(source, sizes, accuracy.budget),
                 rates=kinds.rate,
                 hypocentres=np.array(source.hypocentres if by_hypocentre else [(0.5, 0.5, 1.0)], float),
                 leeway=_leeway(source.surface, bool(setting.inputs & {"rrup_km", "rhyp_km"})),
@@ -87,7 +88,7 @@ def _leeway(surface: FaultSurface, is_felt: bool) -> cells.Leeway:
         np.abs(down_dip[..., 2]) / lengths,
     )
     deepest_km = np.abs(surface.corners_km[..., 2]).max()
-    return cells.Leeway(float(sideways.max()), float(downward.max()), float(deepest_km), is_felt, 0.0)
+    return cells.Leeway(float(sideways.max()), float(downward.max()), float(deepest_km), is_felt, 0.0, np.inf)
 
 
 def _resolution(source: FaultSource, deviate: float, setting: Setting, near_wall: bool) -> Resolution:
@@ -152,7 +153,13 @@ class Fault:
     def for_kernel(self) -> Surface:
         surface = self.source.surface
         edges, columns, _ = surface.corners_km.shape
-        lattice = surface.corners_km, surface.along_km, surface.down_share, self.widths_km
+        lattice = (
+            surface.corners_km,
+            surface.along_km,
+            surface.down_share,
+            self.widths_km,
+            surface.area_until_km2,
+        )
         return Surface(
             *lattice, self.dips_right, self.ground_km, np.empty((2, edges - 1, columns - 1, NEAREST_COLUMNS))
         )
