@@ -95,7 +95,7 @@ def _faults() -> list[str]:
     laws = dict(zip(table.texts("name"), map(psha.characteristic, *columns), strict=True))
     for fault in read_features(ROOT / "sources/etna_faults.geojson"):
         about = fault.properties
-        if about["top_km"] != "terrain":
+        if about["name"] != "PF":
             name, law = about["name"], laws[about["name"]]
             sources.append(
                 f'<simpleFaultSource id="{name}" name="{name}"><simpleFaultGeometry><gml:LineString>'
