@@ -22,6 +22,7 @@ from psha.hazard.ruptures.setting import Setting
 from psha.hazard.ruptures.sources import PlacedSource, SourceRuptures, place_sources
 from psha.hazard.scatter import Scatter
 from psha.hazard.sensitivity import Scope, Sensitivity
+from psha.hazard.source_labels import SourceLabels
 from psha.hazard.statistics import LogicTree
 from psha.hazard.terms import Compound, Term
 from psha.imt import to_normal_scale
@@ -230,9 +231,7 @@ class _Planner:
         farthest_km = min(max(map(self._farthest_km, felt), default=0), reach_km)
         distance_edges_km = disaggregation.distance_edges_km(request, farthest_km)
         bins = disaggregation.inner_bins(request, magnitude_edges, distance_edges_km)
-        names = {
-            name: number for number, name in enumerate(dict.fromkeys(source.name for source in everything))
-        }
+        labels = SourceLabels(everything)
         contributors: dict[str, list[Contributor]] = {component: [] for component in self.trees}
         for component, tree in self.trees.items():
             for (_, sources), term, factors in zip(
@@ -248,7 +247,9 @@ class _Planner:
                         for s in place_sources(_plain(sources), self._ground, by_name=True)
                         if s.group in settings
                     ]
-                    groups = [([SourceRuptures(s, settings[s.group])], names[s.names[0]]) for s in placed]
+                    groups = [
+                        ([SourceRuptures(s, settings[s.group])], labels.number(s.batch[0])) for s in placed
+                    ]
                 else:
                     ruptures = [
                         SourceRuptures(each.source, settings[each.source.group]) for each in term.sources
@@ -256,7 +257,7 @@ class _Planner:
                     groups = [(list(part), 0) for part in _dealt(ruptures, parts)]
                 by_bin = defaultdict(list)
                 for placed_part in (each.source for each in term.compound_parts):
-                    source_bin = names[placed_part.names[0]] if request.by_source else 0
+                    source_bin = labels.number(placed_part.batch[0]) if request.by_source else 0
                     by_bin[source_bin].append(SourceRuptures(placed_part, settings[placed_part.group]))
                 groups += [(group, number) for number, group in by_bin.items()]
                 contributors[component] += [
@@ -273,7 +274,7 @@ class _Planner:
             years=[job.investigation_times[time] for time in times],
             magnitude_edges=magnitude_edges,
             distance_edges_km=distance_edges_km,
-            sources=tuple(names) if request.by_source else (),
+            sources=labels.names if request.by_source else (),
             contributors=contributors,
         )
         disaggregator.check_size(len(self.sites))
