@@ -8,6 +8,7 @@ puts a kink in that tail, which they miss by an amount in proportion to dz. The 
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import NormalDist
 
 from psha.hazard.kernels.gauss import RAMP_ERROR
@@ -42,13 +43,13 @@ class Accuracy:
         """How steps whose error goes as their square compare with those at the usual tolerance."""
         return math.sqrt(self.tolerance / _USUAL_TOLERANCE)
 
-    @property
+    @cached_property
     def end_z(self) -> float:
         """Where the tail ends. A model with hardly any scatter counts as cut at two of its own sigmas."""
         sigma = self.sensitivity.sigma_range[0]
         return min(self.truncation_sigmas, 2 * sigma / LEAST_SIGMA if sigma < LEAST_SIGMA else math.inf)
 
-    @property
+    @cached_property
     def kink(self) -> float:
         """The slope of the chance of exceedance there."""
         if self.end_z > 8:

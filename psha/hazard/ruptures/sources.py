@@ -1,7 +1,9 @@
 """Sources made ready to integrate, and the choice of how each is resolved for each site."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -25,6 +27,8 @@ from psha.seismicity.sources import AreaSource, FaultSource, GriddedSource, Poin
 from psha.seismicity.surface import GroundDepth
 
 _LANDMARKS = 64
+# Setting up is many small steps in Python. Threads that did it at once would only get in each other's way.
+_SETTING_UP = threading.Lock()
 _MARGIN = 1.02  # for map projections, and the shorter chords at depth
 
 
@@ -106,14 +110,14 @@ class SourceRuptures:
     _sets: dict[tuple[bool, bool], list[RuptureSet]] = field(default_factory=dict)
 
     def rupture_sets(self, within_reach: bool, near_wall: bool) -> list[RuptureSet]:
-        if (within_reach, near_wall) not in self._sets:
-            with located(f"source '{self.source.names[0]}'"):
-                made = [
-                    s
-                    for each in self.source.geometries
-                    for s in each.rupture_sets(self.setting, within_reach, near_wall)
-                ]
-            self._sets[within_reach, near_wall] = made
+        with nullcontext() if (within_reach, near_wall) in self._sets else _SETTING_UP:
+            if (within_reach, near_wall) not in self._sets:
+                with located(f"source '{self.source.names[0]}'"):
+                    self._sets[within_reach, near_wall] = [
+                        ruptures
+                        for geometry in self.source.geometries
+                        for ruptures in geometry.rupture_sets(self.setting, within_reach, near_wall)
+                    ]
         return self._sets[within_reach, near_wall]
 
     def earthquakes(self, block: SiteBlock) -> Iterator[Earthquakes]:

@@ -117,10 +117,10 @@ class ZoneRuptures(RuptureSet):
             kinds, laws = kinds_by_law(magnitudes, rates[None], accuracy), rates[None] / rates.sum()
             # One set of cells serves every magnitude, so it can afford to trace a wall finely.
             steps = steps._replace(wall_share=0.002 * accuracy.coarseness)
-        # The motion is weakest at the reach, but a model's own wall may lie where the hazard is made.
-        steps = steps._replace(wall_share=steps.wall_share * (0.4 if setting.walls_km else 3))
+        if not setting.walls_km:  # the reach is then the only wall, and the motion is weakest there
+            steps = steps._replace(wall_share=3 * steps.wall_share)
         if not setting.has_one_distance and variety < 30:  # a hanging wall has edges that cells do not follow
-            steps = scaled(steps, smooth=max(variety / 30, 0.06))._replace(bend_ratio=steps.bend_ratio / 4)
+            steps = scaled(steps, smooth=max(variety / 30, 0.06))
         super().__init__(
             setting, within_reach, plane.mechanism.rake_deg, magnitudes, kinds, laws, steps, depths_km
         )
