@@ -40,6 +40,9 @@ def panels_for(
 
 def finish(figure: Figure, result: Result, left_out: Sequence[str] = ()) -> Figure:
     """Say under a figure what of the result it does not show, and which stand-ins it rests on."""
+    for axes in figure.axes:
+        if axes.get_yscale() == "linear" and 0 < axes.get_ylim()[1] < 1e-4:
+            axes.yaxis.set_major_formatter("{x:.3g}")  # a shared power of ten would lie on the panel's title
     if left_out:
         style.add_note(figure, f"Not shown: {'; '.join(left_out)}.")
     stand_ins = result.info.get("stand_ins", ())

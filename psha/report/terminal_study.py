@@ -58,17 +58,17 @@ def study_tables(result: Result, target_label: str) -> Iterator[Table]:
 def _code_table(result: Result, place: Place) -> Table:
     code = result.code
     assert code
-    site = place.site
-    shape = code.shape("horizontal", slice(site, site + 1))
+    site, component = place.site, result.components[0]
+    shape = code.shape(component, slice(site, site + 1))
     columns = {"ag g": code.ag_g[site], "F0": code.f0[site], "Tc* s": code.tc_star_s[site]}
     columns |= {"S": shape.soil_factor[0], "code's PGA g": shape.peak_g[0]}
-    if "PGA" in result.imts and result.components[0] == "horizontal":
+    if "PGA" in result.imts:
         columns["this study's"] = result.uhs[site, 0, 0, code.targets, result.imts.index("PGA")]
     rows = [
         [name, f"{years:.0f} yr", *(_number(values[state]) for values in columns.values())]
         for state, (name, years) in enumerate(zip(code.limit_states, code.return_periods, strict=True))
     ]
-    title = f"NTC 2018: {place.brief}, soil {code.soil_classes[site]}, {code.topography_class}"
+    title = f"NTC 2018: {place.brief}, {component}, soil {code.soil_classes[site]}, {code.topography_class}"
     return [title, "return period", *columns], rows
 
 

@@ -195,3 +195,10 @@ def test_a_second_mode_of_no_weight_is_not_shown(make_result):
     result.disaggregation.fraction[:, :, :, :, 5:] /= 100
     shown = words(next(draw_disaggregation(result, places(result, 1)[0]))[1])
     assert "First mode" in shown and "Second mode" not in shown
+
+
+def test_the_ticks_of_a_tiny_spectrum_carry_their_own_power_of_ten(make_result):
+    result = make_result()
+    figure = draw_uhs(replace(result, uhs=result.uhs * 1e-5), places(result, 1))
+    style.render(figure)
+    assert figure.axes[0].yaxis.get_offset_text().get_text() == "" and "e\N{MINUS SIGN}06" in words(figure)

@@ -11,10 +11,11 @@ import pytest
 import psha
 from psha.geo.sites import Sites
 from psha.report import site_study
-from psha.report.document import blocks, cautions, levels, results, summary
+from psha.report.document import blocks, cautions, levels, maps, results, summary
 from psha.report.document.privacy import without_paths
 from psha.report.html import write_report
 from psha.report.labels import Place
+from psha.report.terminal_study import study_tables
 from psha.report.tornado import draw_tornadoes
 
 JOB = """
@@ -154,6 +155,17 @@ def test_the_codes_vertical_spectrum_is_explained(study):
     *_, table = levels.against_code(replace(study, components=("vertical",)), CLINIC)
     # Fv = 1.35 F0 sqrt(ag). At 4 s, V/H = 1.35 sqrt(ag) x (0.15 x 1) / (0.3 x (4 ag + 1.6)).
     assert "Fv 0.755, 1.07, 1.51 and 1.85" in table.note and "V/H is 0.084 to 0.13" in table.note
+
+
+def test_the_terminal_sets_a_vertical_study_beside_the_codes_vertical(study):
+    *_, (header, table) = study_tables(replace(study, components=("vertical",)), "SLV")
+    assert "vertical" in header[0] and table[SLV][-2] == f"{1.35 * 0.2**1.5:.3g}"
+
+
+def test_a_few_sites_get_one_map_for_each_component(make_result):
+    result = make_result(Sites([15.1, 15.2], 37.7), components=("horizontal", "vertical"))
+    sheets, count = maps.of_the_hazard(result)
+    assert ([sheet.shows["component"] for sheet in sheets], count) == ([0, 1], 12)
 
 
 def test_a_caution_about_the_code_goes_before_lesser_ones(study):

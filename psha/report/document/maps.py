@@ -20,6 +20,7 @@ from psha.results.maps import disaggregation_layers, map_layers
 from psha.results.result import Result
 
 _MOST_MAPS, _MOST_BYTES = 16, 6_000_000
+_FEW_SITES = 10  # whose table says more than further maps of a few dots would
 _POINT_SOURCE: dict[str, Any] = {"marker": "+", "ms": 4, "mew": 0.6, "ls": "", "color": style.PALETTE[1]}
 _GRID: dict[str, Any] = {"color": style.PALETTE[2], "linewidth": 1.2}
 
@@ -81,6 +82,8 @@ def of_the_hazard(result: Result) -> tuple[list[Sheet], int]:
     layers = [layer for layer in map_layers(result) if layer.statistic == "mean"]
     means = disaggregation_layers(result) if result.sites.grid else []
     count, most = len(layers) + len(means), _MOST_MAPS if result.sites.grid else _MOST_MAPS // 4
+    if not result.sites.grid and len(result.sites) <= _FEW_SITES:
+        most = len(result.components)
     per_measure = max(len(result.components) * len(result.targets), 1)
     imts = [result.imts[m] for m in headline_measures(result.imts, max(most // per_measure, 1))]
     # Of the disaggregation's, the two at the rarest target of the first measure.
