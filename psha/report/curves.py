@@ -104,7 +104,7 @@ def frame_curves(axes: Axes, result: Result, years: float, measures: list[int], 
         axes.axhline(rate, color=style.MUTED, linewidth=0.6, linestyle=(0, (4, 3)))
     if not highest:
         _panels.say(axes, "No level is exceeded here.")
-    upright = f"Chance of exceedance in {duration_text(years)}" if years < 1 else "Annual rate of exceedance"
+    upright = f"Chance in {duration_text(years)}" if years < 1 else "Annual rate of exceedance"
     _panels.name_axes(axes, _motion_axis(imts), upright)
 
 
