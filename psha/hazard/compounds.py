@@ -1,124 +1,25 @@
-"""The hazard of compound sources, from the rate of exceedance of each of their parts.
+"""The hazard of compound sources, from the rate of exceedance of each of their parts."""
 
-Parts cannot be merged, and a call for each would cost more than its work. So several are laid side by side,
-as if the block had a copy of its sites for each part.
-"""
-
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import cast
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from psha.arrays import Array
 from psha.hazard.blocks import SiteBlock
-from psha.hazard.motions import Motions
-from psha.hazard.ruptures.listing import Earthquakes
-from psha.hazard.ruptures.setting import Setting
-from psha.hazard.ruptures.sources import PlacedSource, SourceRuptures
+from psha.hazard.part_motions import PartMotions, in_batches
+from psha.hazard.ruptures.sources import PlacedSource
 from psha.hazard.terms import Compound, Term
 from psha.seismicity.counts import ratio
 
-_PAIRS_AT_ONCE = 2048  # of a part and a site
-_SHORT_LIST = 8000  # of earthquakes, for which a call to a model costs as much as its work
 _QUERIES_AT_ONCE = 40  # of all measures together
 
 
-@dataclass(frozen=True, eq=False)
-class _SideBySide:
-    """Parts as one source, in which each part's earthquakes are felt only at its own copy of the sites."""
-
-    parts: Sequence[SourceRuptures]
-    block: SiteBlock
-
-    @property
-    def setting(self) -> Setting:
-        """Only the model's inputs are read from it, and those are the same for all."""
-        return self.parts[0].setting
-
-    def earthquakes(self, copies: SiteBlock) -> Iterator[Earthquakes]:
-        """Short lists are joined, so that the model is called once for many."""
-        short: list[Earthquakes] = []
-        for part, numbers in zip(self.parts, self._copies_sites, strict=True):
-            for own in part.earthquakes(self.block):
-                found = own.at_sites(numbers)
-                if len(found.rates) > 1 or found.rates.size > _SHORT_LIST:
-                    yield found
-                    continue
-                # A list has one rake, and its sites in order.
-                if short and (found.rake_deg != short[-1].rake_deg or found.site[0] < short[-1].site[-1]):
-                    yield _joined(short)
-                    short = []
-                short.append(found)
-        if short:
-            yield _joined(short)
-
-    @property
-    def _copies_sites(self) -> Array:
-        return np.arange(len(self.parts) * len(self.block), dtype=np.int32).reshape(len(self.parts), -1)
-
-
-def _joined(lists: Sequence[Earthquakes]) -> Earthquakes:
-    """Of lists that have one row each."""
-
-    def joined(arrays: Iterable[Array]) -> Array:
-        pairs = zip(arrays, lists, strict=True)
-        return np.concatenate([np.broadcast_to(a, each.rates.shape)[0] for a, each in pairs])
-
-    names = set.intersection(*(set(each.geometry) for each in lists))
-    return Earthquakes(
-        np.concatenate([each.site for each in lists]),
-        np.concatenate([each.rates for each in lists], axis=1),
-        joined(each.magnitude for each in lists),
-        lists[0].rake_deg,
-        {name: joined(each.geometry[name] for each in lists) for name in names},
-    )
-
-
-def _motions_apart(term: Term, parts: Sequence[SourceRuptures], block: SiteBlock) -> list[Motions]:
-    """For each measure, the motions at [part x site]."""
-    if len(parts) == 1:
-        return term.motions(parts, block)
-    copies = block[np.tile(np.arange(len(block)), len(parts))]
-    return term.motions([cast(SourceRuptures, _SideBySide(parts, block))], copies)
-
-
 class CompoundCurves:
-    """Some compound sources under one model, at a block of sites. Levels are the model's own.
+    """Some compound sources under one model, at a block of sites. Levels are the model's own."""
 
-    A row is one part of one of the sources.
-    """
-
-    def __init__(self, term: Term, compounds: Sequence[Compound], block: SiteBlock) -> None:
-        self._sites, self._row_count = len(block), 0
-        self._rows_of: dict[Compound, slice] = {}
-        singles: dict[int, SourceRuptures] = {}
-        others: dict[int, SourceRuptures] = {}
-        for compound in compounds:
-            for number, part in compound.parts.items():
-                (singles if number in compound.single_ruptures else others)[self._row_count + number] = part
-            self._rows_of[compound] = slice(self._row_count, self._row_count + len(compound.source.parts))
-            self._row_count += len(compound.source.parts)
-        step, rows = max(_PAIRS_AT_ONCE // len(block), 1), list(others)
-        # Some rows, and by measure their motions at [row x site].
-        self._motions: list[tuple[list[int], list[Motions]]] = [
-            (some, _motions_apart(term, [others[row] for row in some], block))
-            for some in (rows[start : start + step] for start in range(0, len(rows), step))
-        ]
-        if singles:
-            self._motions.append((list(singles), term.motions_of_each(list(singles.values()), block)))
-
-    def _part_rates(self, ln_levels: Array, first_measure: int) -> Array:
-        """[row, measure, site, query] from the [site, measure, query] levels of some successive measures."""
-        sites, measures, queries = ln_levels.shape
-        rates = np.zeros((self._row_count, measures, sites, queries))
-        for rows, motions in self._motions:
-            for index in range(measures):
-                found = motions[first_measure + index].rates_above(
-                    np.tile(ln_levels[:, index], (len(rows), 1))
-                )
-                rates[rows, index] = found.reshape(len(rows), sites, queries)
-        return rates
+    def __init__(self, compounds: Sequence[Compound], parts: PartMotions) -> None:
+        self._parts, self._rows_of = parts, dict(zip(compounds, parts.rows, strict=True))
 
     def _equivalent(self, rates: Array, times: Sequence[float]) -> Array:
         """[time, ...] from [row, ...]"""
@@ -132,17 +33,14 @@ class CompoundCurves:
 
     def total_rates(self, times: Sequence[float]) -> Array:
         """[time, site]: the Poisson rates that give the same chance of any earthquake within reach."""
-        rates = np.zeros((self._row_count, self._sites))
-        for rows, motions in self._motions:
-            rates[rows] = motions[0].total_rate.reshape(len(rows), self._sites)
-        return self._equivalent(rates, times)
+        return self._equivalent(self._parts.total_rates(), times)
 
     def rates_above(self, ln_levels: Array, times: Sequence[float]) -> Array:
         """For each time, the Poisson rates that give the same chance of exceeding [site, measure, query]."""
         found = np.empty((len(times), *ln_levels.shape))
         step = max(_QUERIES_AT_ONCE // max(ln_levels.shape[2], 1), 1)
         for first in range(0, ln_levels.shape[1], step):
-            rates = self._part_rates(ln_levels[:, first : first + step], first)
+            rates = self._parts.rates_above(ln_levels[:, first : first + step], first)
             found[:, :, first : first + step] = self._equivalent(rates, times).swapaxes(1, 2)
         return found
 
@@ -152,7 +50,7 @@ class CompoundCurves:
         They and `ln_levels` are [site, measure, case], and `times` is [case].
         """
         # In place, each part's rates become its scales.
-        values = self._part_rates(ln_levels, 0).swapaxes(1, 2)
+        values = self._parts.rates_above(ln_levels, 0).swapaxes(1, 2)
         scales: dict[PlacedSource, Array] = {}
         for compound, rows in self._rows_of.items():
             for case, years in enumerate(times):
@@ -162,15 +60,30 @@ class CompoundCurves:
         return scales
 
 
-def compound_curves(term: Term, compounds: Sequence[Compound], block: SiteBlock) -> list[CompoundCurves]:
-    """In batches that are small enough to stay in the processor's cache."""
-    batches: list[list[Compound]] = []
-    pairs = 0
-    for compound in compounds:
-        own_pairs = len(compound.source.parts) * len(block)
-        if not batches or pairs + own_pairs > _PAIRS_AT_ONCE:
-            batches.append([])
-            pairs = 0
-        batches[-1].append(compound)
-        pairs += own_pairs
-    return [CompoundCurves(term, batch, block) for batch in batches]
+def compound_curves(
+    terms: Sequence[Term], block: SiteBlock, tasks: int = 1, mapper: Callable[..., Iterable[Any]] = map
+) -> dict[Term, list[CompoundCurves]]:
+    """Terms that differ only in their laws of counts, as branches often do, share their parts' motions.
+
+    Each term's sources are dealt into at least so many `tasks`.
+    """
+    batches = [
+        ((id(term.model), *(tuple(map(id, each.source.parts)) for each in batch)), term, batch)
+        for term in terms
+        for start in range(tasks)
+        for batch in in_batches(term.compounds[start::tasks], len(block))
+    ]
+    finest: dict[object, tuple[Term, list[Compound]]] = {}
+    for key, term, batch in sorted(batches, key=lambda each: _floor_rate(each[2][0])):
+        finest.setdefault(key, (term, batch))
+    found = mapper(lambda pair: PartMotions(pair[0], pair[1], block), finest.values()) if finest else ()
+    motions = dict(zip(finest, found, strict=True))
+    curves: dict[Term, list[CompoundCurves]] = {term: [] for term in terms}
+    for key, term, batch in batches:
+        curves[term].append(CompoundCurves(batch, motions[key]))
+    return curves
+
+
+def _floor_rate(compound: Compound) -> float:
+    """The lowest rate of its parts that must be accurate."""
+    return next(iter(compound.parts.values())).setting.accuracy.floor_rate

@@ -58,11 +58,5 @@ def term_curves(plan: Plan, component: str, block: SiteBlock, mapper: Mapper) ->
         tasks, mapper(lambda task: task[0].motions(task[1], block), tasks), strict=True
     ):
         motions[term].append(found)
-    pairs = [
-        (term, some) for term in terms for n in range(plan.parts) if (some := term.compounds[n :: plan.parts])
-    ]
-    batches = mapper(lambda pair: compound_curves(pair[0], pair[1], block), pairs) if pairs else ()
-    compounds: dict[Term, list[CompoundCurves]] = {term: [] for term in terms}
-    for (term, _), curves in zip(pairs, batches, strict=True):
-        compounds[term] += curves
+    compounds = compound_curves(terms, block, plan.parts, mapper)
     return [TermCurves(term, block, motions[term], compounds[term]) for term in terms]

@@ -1,8 +1,9 @@
 """What is integrated in a source's place, so that sources that differ by a factor share the work."""
 
+import operator
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,11 @@ import numpy as np
 from psha.arrays import Array
 from psha.job import Job
 from psha.seismicity.counted import CountedSource
-from psha.seismicity.counts import NegativeBinomial
+from psha.seismicity.counts import MOST_OVERDISPERSION, NegativeBinomial
 from psha.seismicity.sources import GriddedSource, Source
 
 _SHARE_OF_TOLERANCE = 0.1  # that taking a count as Poisson's may use
-_SAME_A = 5e-6  # for the rounding of a in a file
+_SAME_A = 2.5e-5  # for the rounding of a in a file, to seven digits
 
 
 class Equivalent(NamedTuple):
@@ -29,6 +30,7 @@ class Equivalents:
         self._negligible = _SHARE_OF_TOLERANCE * job.numerics.tolerance * (job.numerics.method != "direct")
         self._found: dict[Source, list[Equivalent]] = {}
         self._numbers: dict[object, int] = {}  # since hashing a source's fields is slow
+        self._parts: dict[int, Source] = {}  # of counted sources, by their numbers
         self._grids: dict[object, list[GriddedSource]] = defaultdict(list)
 
     def of(self, source: Source) -> list[Equivalent]:
@@ -50,10 +52,32 @@ class Equivalents:
 
     def _equivalent(self, source: Source) -> Equivalent:
         factors = np.array([source.rate_factor(years) if source.occurrence else 1.0 for years in self._times])
+        scale = 1.0
         if isinstance(source, GriddedSource):
             source, scale = self._first_alike(source)
-            factors *= scale
-        return Equivalent(source, self._numbers.setdefault(_identity(source), len(self._numbers)), factors)
+        elif isinstance(source, CountedSource):
+            source, scale = self._on_shared_parts(source)
+        number = self._numbers.setdefault(_identity(source), len(self._numbers))
+        return Equivalent(source, number, scale * factors)
+
+    def _on_shared_parts(self, source: CountedSource) -> tuple[CountedSource, float]:
+        """With the very parts that earlier sources have, where it can. Also the factor on its hazard."""
+        found = list(map(self._equivalent, source.parts))
+        for part, number, _ in found:
+            if number not in self._parts:  # a grid may be a multiple of one that has an occurrence
+                self._parts[number] = replace(part, occurrence=None) if part.occurrence else part
+        parts, factors = [self._parts[each.number] for each in found], [each.factors[0] for each in found]
+        counts, scale = source.counts, float(factors[0])
+        if all(map(operator.is_, parts, source.parts)) or np.ptp(np.log10(factors)) > _SAME_A:
+            return source, 1.0
+        if scale == 1:
+            return replace(source, sources=parts), 1.0
+        if isinstance(counts, NegativeBinomial) and counts.overdispersion * scale <= MOST_OVERDISPERSION:
+            # ln(1 + alpha s m p) / alpha is s times the hazard of the mean m with the overdispersion alpha s.
+            return replace(
+                source, sources=parts, counts=NegativeBinomial(counts.overdispersion * scale)
+            ), scale
+        return source, 1.0
 
     def _first_alike(self, grid: GriddedSource) -> tuple[GriddedSource, float]:
         """The first grid of which this one is a multiple, as on a branch of the rate, and that multiple."""

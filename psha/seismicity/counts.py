@@ -18,6 +18,8 @@ from psha.durations import duration_text
 from psha.errors import InputError, require
 from psha.weights import normalised
 
+MOST_OVERDISPERSION = 1e6
+
 _ALL_BUT_CERTAIN = 1 - 1e-16  # keeps the hazard of a certain exceedance finite
 _LONGEST_SERIES = 24  # the hazard of a distribution with more counts is read from a table
 _TABLE_STEP = 0.02  # in a logarithm, which keeps the table's error near 1e-5
@@ -126,7 +128,10 @@ class NegativeBinomial(CountLaw):
     name = "negative binomial"
 
     def __post_init__(self) -> None:
-        require(0 <= self.overdispersion <= 1e6, "overdispersion must be between 0 (Poisson) and 1e6.")
+        require(
+            0 <= self.overdispersion <= MOST_OVERDISPERSION,
+            "overdispersion must be between 0 (Poisson) and 1e6.",
+        )
 
     def __str__(self) -> str:
         return f"{self.name}, overdispersion {self.overdispersion:g}"

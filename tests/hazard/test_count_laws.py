@@ -9,6 +9,7 @@ from builders import LEVELS, gutenberg_richter_bins, job, outline, place, plain_
 from scipy.stats import invgauss
 
 import psha
+from psha.hazard.terms import Term
 from psha.interop.crisis import write_project
 from psha.workflow.calculation import Calculation
 
@@ -140,7 +141,7 @@ def test_a_grids_rows_share_a_count_only_with_the_same_law(load, tmp_path):
     assert poes(psha.run(load(source("grid"))))[:15] == pytest.approx(1 - quiet[:15], rel=0.005)
 
 
-def test_branches_of_different_laws_and_their_spectra(load):
+def test_branches_of_different_laws_and_their_spectra(load, integrated):
     branches = "".join(
         f"[[sources.branches]]\nweight = {weight}\n{keys}"
         for weight, keys in [(0.3, SWARM), (0.5, RENEWAL), (0.2, "")]
@@ -162,6 +163,7 @@ def test_branches_of_different_laws_and_their_spectra(load):
         each(10)[1], rel=0.005
     )  # the lowest, with half the weight
     assert np.isfinite(result.uhs).all()
+    assert len(integrated) == 2  # once for Poisson, and once for both laws
 
 
 def test_disaggregation_gives_a_swarm_its_share_of_the_hazard(load):
@@ -178,7 +180,7 @@ def test_disaggregation_gives_a_swarm_its_share_of_the_hazard(load):
 
 @pytest.mark.parametrize("pairs_at_once", [64, 2048])
 def test_sources_laid_side_by_side_keep_their_own_sites_and_counts(monkeypatch, pairs_at_once):
-    monkeypatch.setattr("psha.hazard.compounds._PAIRS_AT_ONCE", pairs_at_once)
+    monkeypatch.setattr("psha.hazard.part_motions._PAIRS_AT_ONCE", pairs_at_once)
     random = np.random.default_rng(0)
     places_km, vs30 = random.uniform(-9, 9, (130, 2)), random.choice([300, 500, 900], 130)
     swarms = [([(0, 0)], 1.0), ([(4, 1), (900, 0), (-5, 2), (3, 3)], 6.0), ([(1, -6)], 0.3), ([(7, 7)], 9.0)]
@@ -237,7 +239,16 @@ def test_a_swarm_is_taken_as_poisson_only_where_that_is_far_within_the_tolerance
     assert poes(psha.run(loaded), 1)[0] == pytest.approx(swarm_poe(point_rates(), days / 365.25)[0], rel=5e-4)
 
 
-def test_grids_that_differ_by_a_factor_are_integrated_once(load, tmp_path):
+@pytest.fixture
+def integrated(monkeypatch):
+    """Gathers the sources of each integration."""
+    calls, motions = [], Term.motions
+    monkeypatch.setattr(Term, "motions", lambda *given: calls.append(given[1]) or motions(*given))
+    return calls
+
+
+@pytest.mark.parametrize("keys", ["", SWARM])
+def test_grids_that_differ_by_a_factor_are_integrated_once(load, tmp_path, integrated, keys):
     files = {"thrice": (0.09, 0.06), "once": (0.03, 0.02), "other": (0.03, 0.04)}
     branches = ["name,weight,file"]
     for name, (near, far) in files.items():
@@ -245,11 +256,22 @@ def test_grids_that_differ_by_a_factor_are_integrated_once(load, tmp_path):
         (tmp_path / f"{name}.csv").write_text(rows)
         branches.append(f"{name},{1 / 3},{name}.csv")
     (tmp_path / "branches.csv").write_text("\n".join(branches))
-    grid = source("grid").replace(SHAPES["grid"], 'branch_table = "branches.csv"\n')
+    grid = source("grid", keys).replace(SHAPES["grid"], 'branch_table = "branches.csv"\n')
     loaded = load(grid, "single_branches = true\n")
-    assert len(Calculation(loaded).plan.terms["horizontal"]) == 2
     exact = np.array([near * point_rates() + far * point_rates(9) for near, far in files.values()]) / RATE
+    exact = np.log1p(2.5 * 50 * exact) / (2.5 * 50) if keys else exact
     assert psha.run(loaded).annual_rate[0, 0, 1:, 0, 0, :15] == pytest.approx(exact[:, :15], rel=0.005)
+    assert len(integrated) == 2
+
+
+@pytest.mark.parametrize("kind", SHAPES)
+def test_a_renewal_branch_may_follow_one_of_bpt(load, kind):
+    branches = (
+        f"[[sources.branches]]\nweight = 0.5\n{RENEWAL.replace('renewal', law)}" for law in ("bpt", "renewal")
+    )
+    both = psha.run(load(source(kind, "".join(branches)), "single_branches = true\n"))
+    alone = psha.run(load(source(kind, RENEWAL), ""))
+    assert poes(both, 0, 2)[:15] == pytest.approx(poes(alone)[:15], rel=0.005)
 
 
 def test_a_listed_chance_of_none_is_not_blamed_on_distance(load):

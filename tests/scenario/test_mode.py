@@ -46,6 +46,13 @@ def test_the_mode_is_put_on_its_source_at_its_magnitude_and_distance(scenario):
         assert far.hypocentre[1] == pytest.approx(far.outline[:-1, 1].mean(), abs=1e-4)
 
 
+def test_a_zone_and_a_fault_of_one_name_stay_apart(scenario):
+    """Both have the mode's magnitude, and only the zone its distance."""
+    result = scenario(JOB.replace('"Zone"', '"Fault"').replace("= 7.2", "= 4.7"))
+    assert "It is put on 'Fault (area)'" in result.info["earthquake"]["origin"]
+    assert np.multiply(result.earthquake.hypocentre, [KM, KM, 1]) == pytest.approx([4, 0, 3], abs=0.4)
+
+
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [

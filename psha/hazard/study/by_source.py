@@ -67,7 +67,7 @@ class BySource:
             if (term := piece.alone) is None:
                 return hazard.terms[piece.term].rates_above(ln_levels, plan.times)
             motions = [term.motions(term.sources, block)] if term.sources else []
-            compounds = compound_curves(term, term.compounds, block)
+            compounds = compound_curves([term], block)[term]
             return TermCurves(term, block, motions, compounds).rates_above(ln_levels, plan.times)
 
         factors = [
