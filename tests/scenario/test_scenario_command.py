@@ -61,6 +61,13 @@ def test_a_hazard_run_does_not_pass_over_a_scenario(cli, tmp_path):
     assert "[scenario] plays no part" in cli("check", tmp_path / "job.toml").out
 
 
+def test_a_scenario_with_no_sources_can_be_checked(cli, tmp_path):
+    (job := tmp_path / "job.toml").write_text(HEAD + POINTS + SCENARIO)
+    outcome = cli("check", job)
+    assert outcome.status == 0 and "M 4.4 at 15.0500, 37.7200" in outcome.out
+    assert "Is it in metres" in cli("check", job, "--set", "scenario.depth_km=2000").err
+
+
 def test_a_named_point_source_gives_its_place_and_largest_magnitude(scenario):
     named = scenario(HEAD + POINTS + POINT_SOURCE + 'scenario.source = "P"').shaking
     assert named.median == pytest.approx(scenario(HEAD + POINTS + SCENARIO).shaking.median)
