@@ -62,7 +62,7 @@ class Exceedance:
         """[site]: what interpolation leaves in one of the `quantities`, as a share of it."""
         estimates = [self.forecast, *([self.long_term] if self.long_term and quantity == "gain" else [])]
         shares = [ratio(e.probability_error(self.years), e.probability(self.years)) for e in estimates]
-        return np.where(getattr(self, quantity) > 0, np.sum(shares, axis=0), 0)
+        return np.where(np.isnan(getattr(self, quantity)), 0, np.sum(shares, axis=0))
 
     def interpolation(self, quantity: str) -> str:
         """That error in words."""

@@ -88,6 +88,7 @@ def _history(axes: Axes, rates: Rates, used: Array) -> None:
     axes.set_xlim(max(starts[0] - span / 2, min(catalogue.year.min(), starts[0]) - span / 50), None)
     axes.set_xlim(right=max(completeness.end_year, catalogue.end_year) + span / 50)
     axes.ticklabel_format(useOffset=False)
+    axes.locator_params("x", nbins=6, steps=[1, 2, 5, 10])
     label(axes, "Year", "Magnitude", "Completeness")
     legend(axes, "upper right")
 
