@@ -95,12 +95,12 @@ class Accuracy:
         """The width of the fine bins that cells and groups are made of. Only a kink calls for narrow ones."""
         width_z = 0.1 * self.coarseness
         if self.kink and top_rate:
-            at_kink = math.sqrt(3 * self.budget * self.floor_rate / (self.kink * top_rate))
+            at_kink = math.sqrt(12 * self.budget * self.floor_rate / (self.kink * top_rate))
             width_z = min(width_z, max(min(at_kink, 8 * self.budget / self.kink), 0.002 * self.coarseness))
         return width_z
 
     def merging(self, top_rate: float) -> Merging:
-        bin_z = self.bin_width_z(top_rate)
+        bin_z = self.bin_width_z(4 * top_rate)  # near a source, many magnitudes shake about as hard
         sigma_bits = 4 if self.kink < 0.02 else 6  # 16 or 64 bins in each doubling of sigma
         return Merging(
             high_z=0.0,
