@@ -44,7 +44,7 @@ def _many_in_zone(
 def _many_on_fault(
     view: Any, x: Array, y: Array, wanted: int, gauge: Gauge, values: Array, first: int
 ) -> None:
-    for i in range(len(x)):
+    for i in range(len(x) if wanted else 0):
         measure(view, x[i], y[i], wanted, gauge, values, first + i)
 
 
