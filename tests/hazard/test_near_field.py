@@ -12,6 +12,7 @@ FAR_REACHING = {
     "a ridge 30 km out": lambda imt, m, r, rx_km: (smooth(m, r) + np.exp(-(((rx_km - 30) / 12) ** 2)), 0.6),
     "directivity": lambda imt, m, r, ry0_km: (smooth(m, r) + 0.8 * ry0_km / (r + 5), 0.6),
     "a step in Rjb": lambda imt, m, r, rjb_km: (smooth(m, r) + 0.7 * (rjb_km < 33), 0.6),
+    "a narrow band": lambda imt, m, r, rx_km: (smooth(m, r) + 0.5 * (np.abs(rx_km - 21) < 2), 0.6),
     "sigma by wall": lambda imt, m, r, rx_km: (smooth(m, r), np.where(rx_km > 0, 0.75, 0.55)),
 }
 
@@ -60,6 +61,19 @@ def test_condensing_spares_the_model_most_ruptures(dip_deg, most):
     whole = [found.rates for found in ruptures.earthquakes(block)]
     assert sum(each.size for each in condensed) < most * sum(each.size for each in whole)
     assert sum(each.sum() for each in condensed) == pytest.approx(sum(each.sum() for each in whole))
+
+
+@pytest.mark.parametrize("distance", ["rrup", "rjb", "rhyp"])
+@pytest.mark.parametrize("dip_deg", [40, 90])
+def test_disaggregation_is_that_of_ruptures_left_as_they_are(distance, dip_deg):
+    request = psha.DisaggregationRequest(distance=distance, distance_bin_km=10, magnitude_bin=0.5)
+    asked = {"sites": sites((75, -20)), "return_periods": [200], "disaggregation": request}
+    condensed, whole = (
+        psha.run(job([zone(dip_deg)], "CY14", numerics=psha.Numerics(method=method), **asked)).disaggregation
+        for method in ("table", "direct")
+    )
+    assert np.abs(condensed.fraction - whole.fraction).max() < 0.002
+    assert condensed.mean_distance_km == pytest.approx(whole.mean_distance_km, rel=0.002)
 
 
 def test_a_far_site_has_its_true_chord_to_the_end_of_a_long_fault():

@@ -21,7 +21,8 @@ from psha.hazard.sensitivity import HIGH_Z, LEAST_SIGMA, RARE_MOTION_FALL
 _MAGNITUDE_STEP = 0.5
 _NEAREST_RING_KM, _RING_RATIO = 0.5, 1.5
 _NONE_Z = 1e-4
-_STEP_SHARE = 0.2
+_ON_EDGE_KM = 1e-3
+_STEP_SHARE = 0.2  # of a step, about the most that two Gauss points miss
 _UNEVEN_Z_PER_TOLERANCE = 5.0  # the worst pair errs far more than its ring, which is a part of the hazard
 
 # Places on a ring, from abreast of the rupture to its line of strike: their angles from the way of the dip,
@@ -64,6 +65,8 @@ def _probe(setting: Setting, plane: NodalPlane, magnitudes: Array, depths_km: Ar
         (km + (inputs[main] - inputs[name]).max() for name in followers for km in sensitivity.breaks(name)),
         default=0.0,
     )
+    if any(abs(km) > _ON_EDGE_KM for name in ("rx_km", "ry0_km") for km in sensitivity.jumps.get(name, ())):
+        least_km = math.inf  # such a step runs out to any distance
     if np.abs(excess_z).max() < _NONE_Z and not least_km:
         return NearField(magnitudes, np.zeros((len(magnitudes), 2)), is_felt=False)
     # Condensing puts one rupture halfway between two. That misses both the bend and the spread of the excess.
