@@ -43,7 +43,7 @@ def differences(result: psha.Result, files: list[Path], branched: bool) -> np.nd
             read = read_output(path)
             curves += read.curves
             maps += read.maps
-    for blocks, compare in (curves, _of_curves), (maps, _of_map):
+    for blocks, compare in (curves, of_curves), (maps, _of_map):
         means = [block for block in blocks if block.statistic == "mean"]
         if not means and not branched:
             means = [block for block in blocks if block.statistic.startswith("branch:")]
@@ -90,7 +90,7 @@ def _our_curves(result: psha.Result, theirs: Curves | MapValues) -> list:
     return [result.curve(index, theirs.imt) for index in taken]
 
 
-def _of_curves(result: psha.Result, theirs: Curves) -> np.ndarray:
+def of_curves(result: psha.Result, theirs: Curves) -> np.ndarray:
     curves = _our_curves(result, theirs)
     columns = np.abs(np.log(curves[0].levels / theirs.levels[:, None])).argmin(axis=1)
     np.testing.assert_allclose(curves[0].levels[columns], theirs.levels, rtol=1e-5, atol=6e-8)

@@ -40,6 +40,11 @@ def executable() -> Path | None:
     return Path(named) if named else None
 
 
+def python() -> Path:
+    """The interpreter of the peer's environment."""
+    return _required_executable().with_name("python")
+
+
 def qa_folder() -> Path:
     """The test cases that ship inside the peer's package."""
     root = _required_executable().parent.parent
@@ -100,7 +105,7 @@ def run_many(
         texts = {key: str(value) for key, value in {**keys, "export_dir": folder}.items()}
         jobs.append([str(Path(job_ini).resolve()), texts])
     done = subprocess.run(
-        [str(_required_executable().with_name("python")), "-c", _RUN_MANY],
+        [str(python()), "-c", _RUN_MANY],
         input=json.dumps(jobs),
         env=environment(scratch, cores=1),
         capture_output=True,

@@ -109,7 +109,15 @@ def attempt(name: str, load_only: bool, outputs: Path | None = None) -> Outcome:
 
 
 def attempt_apart(name: str, outputs: Path | None = None) -> Outcome:
-    """In a process of its own, under the time limit."""
+    """In a process of its own, under the time limit. The first job to need a kernel also compiles it, which
+    happens once for an installation, so a slow job is timed again."""
+    outcome = _in_own_process(name, outputs)
+    if outcome.status == "ran" and outcome.seconds > LIMIT_S / 4:
+        outcome = _in_own_process(name, outputs)
+    return replace(outcome, status="overran") if outcome.seconds > LIMIT_S else outcome
+
+
+def _in_own_process(name: str, outputs: Path | None) -> Outcome:
     words = [
         sys.executable,
         "-m",
@@ -124,8 +132,7 @@ def attempt_apart(name: str, outputs: Path | None = None) -> Outcome:
         return Outcome(name, "overran", _PATIENCE_S)
     if done.returncode:
         return Outcome(name, "crashed", obstacles=done.stderr.strip().split("\n")[-3:])
-    outcome = Outcome(**json.loads(done.stdout.strip().rpartition("\n")[2]))
-    return replace(outcome, status="overran") if outcome.seconds > LIMIT_S else outcome
+    return Outcome(**json.loads(done.stdout.strip().rpartition("\n")[2]))
 
 
 def against_live_runs(names: list[str], keys: dict[str, str], cache: Path | None) -> Iterator[Outcome]:

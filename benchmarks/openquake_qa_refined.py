@@ -38,7 +38,7 @@ REFINED: dict[str, Keys] = {
         "logictree/case_31": {_AREAS: 2.5, _FAULTS: 1, **_EXACT_POINTS},
         "logictree/case_39": {_AREAS: 5, _COMPLEX: 5, **_EXACT_POINTS},
         "logictree/case_56": {_AREAS: 3, **_EXACT_POINTS},
-        "logictree/case_67": {_AREAS: 5, "discretization": 5, **_EXACT_POINTS},
+        "logictree/case_67": {_AREAS: 10, "discretization": 10, **_EXACT_POINTS},
         "logictree/case_80": {_AREAS: 4, **_EXACT_POINTS},
         "disagg/case_7": {_COMPLEX: 2.5, _FAULTS: 2.5},
     }.items()

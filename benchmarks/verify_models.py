@@ -143,7 +143,7 @@ def _peer_imts(model: GroundMotionModel) -> list[str]:
 
 def _ask_peer(requests: list[Any]) -> list[Any]:
     python, script = (
-        openquake_peer.executable().parent / "python",
+        openquake_peer.python(),
         Path(__file__).parent / "hazardlib_motions.py",
     )
     with tempfile.TemporaryDirectory() as scratch:
