@@ -32,6 +32,7 @@ _OTHER_COMPONENTS: dict[str, Horizontal] = {
     "MT97": "unstated",
     "Parker20": "geometric mean",
 }
+_OUR_PARAMETERS = "intensity_from", "intensity_sigma"  # they add MCS, which OpenQuake lacks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +139,9 @@ def _model(
     """It need not have the `unweighted` measures."""
     name, parameters = _name_and_parameters(text)
     parameters |= {key: _attribute_value(value) for key, value in (attributes or {}).items()}
+    ours = {key: parameters.pop(key) for key in _OUR_PARAMETERS if key in parameters}
     model = from_openquake(name, parameters)
+    model = modified(model, **ours) if ours else model
     imts = [imt for imt in imts if imt not in unweighted or _can_give(model, imt)]
     model = _at_periods(model, imts, settings)
     if settings.flag("horiz_comp_to_geom_mean"):
