@@ -20,9 +20,11 @@ from benchmarks.openquake_qa import PAGE
 from psha.interop.foreign import Curves
 
 MESHES_KM = (10, 5, 2.5, 1.25)
+_FINEST_KM = {"classical/case_42": 5}  # its fault is huge, and has many magnitudes
 _KERMADEC = "logictree/case_30", "ssm/shallow/int_kt.xml"
 # A job, its file of one fault, and keys in place of the job's own.
 CUT_DOWN = [
+    ("classical/case_42", "int_2.xml", {}),
     ("disagg/case_7", "int_col0_40km.xml", {}),
     ("disagg/case_7", "int_col_50km.xml", {}),
     (*_KERMADEC, {"sites": "180 -28, 180 -30, -178 -28"}),
@@ -63,6 +65,9 @@ def meshes_table(cache: Path) -> list[list[object]]:
         ours = psha.run(psha.load_job(job_ini))
         rows.append([case, f"`{name}`", ", ".join(f"`{key} = {value}`" for key, value in keys.items())])
         for mesh_km in MESHES_KM:
+            if mesh_km < _FINEST_KM.get(case, 0):
+                rows[-1].append("")
+                continue
             found = np.concatenate(
                 [openquake_expected.of_curves(ours, theirs) for theirs in their_curves(job_ini, mesh_km)]
             )
