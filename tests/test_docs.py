@@ -50,7 +50,7 @@ def test_blocks_run(page, cli, tmp_path, monkeypatch):
                     assert (words[0], outcome.status) == ("psha", 0), f"{line}\n{outcome.err}"
 
 
-_NOT_YET = ("performance", "verification")
+_NOT_YET = ("performance",)
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if p.stem not in _NOT_YET], ids=lambda page: page.stem)
