@@ -82,7 +82,7 @@ def room_along_strike(source: FaultSource, sizes: FloatingSizes, tolerance: floa
     means = fine.mean(axis=1)
     # A site beside the place where ruptures cease to fit may owe its whole hazard to that one stretch.
     allowed = tolerance * means * np.where(fine.min(axis=1) > 0, 1, 0.1)
-    for stretches in 2 ** np.arange(_MOST_HALVINGS):
+    for stretches in (2**halvings for halvings in range(_MOST_HALVINGS)):
         errors = np.abs(mean_rooms(stretches) - fine.reshape(len(fine), stretches, -1).mean(axis=2))
         too_long = errors.mean(axis=1) > allowed
         longest_km[too_long] = 0.51 * leeway_km[too_long] / stretches
