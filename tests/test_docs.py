@@ -50,10 +50,7 @@ def test_blocks_run(page, cli, tmp_path, monkeypatch):
                     assert (words[0], outcome.status) == ("psha", 0), f"{line}\n{outcome.err}"
 
 
-_NOT_YET = ("performance",)
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if p.stem not in _NOT_YET], ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_commands_survive_a_shell(page):
     """A shell reads some signs itself, and zsh passes a comment on as arguments."""
     for _, _, text in blocks(page):
