@@ -8,8 +8,8 @@ import psha
 from benchmarks import region_jobs
 from psha.job import sources_in
 
-# That one runs in OpenQuake's environment.
-SCRIPTS = [m.name for m in pkgutil.iter_modules(benchmarks.__path__) if m.name != "hazardlib_motions"]
+# Those named for hazardlib run in OpenQuake's environment.
+SCRIPTS = [m.name for m in pkgutil.iter_modules(benchmarks.__path__) if "hazardlib" not in m.name]
 
 
 @pytest.mark.parametrize("name", SCRIPTS)

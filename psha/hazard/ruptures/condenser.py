@@ -45,6 +45,8 @@ class Condenser:
         magnitudes = len(kinds.rate) if laws is None else laws.shape[1]
         steps = scaled(accuracy.steps(kinds.exposed_rate.sum() * 10, variety=magnitudes), 0.4, 0.5)
         steps = steps._replace(widest_z=0.8 * steps.widest_z)
+        if accuracy.end_z < 0.1:  # with no scatter the chance is a step, which any cell can straddle
+            steps = steps._replace(finest_z=steps.finest_z / 4)
         if setting.bins and setting.bins.by_threshold:
             steps = steps._replace(widest_z=0.4 * steps.smooth_z)
         mixtures, hidden_z = _as_mixtures(laws, accuracy.budget / 3), kinds.hidden_z / 2
