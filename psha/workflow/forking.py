@@ -27,6 +27,14 @@ def is_allowed(threads: int | None) -> bool:
     return _allowed.is_set() and threads != 1
 
 
+def release_freed_memory() -> None:
+    """glibc keeps what an integration's threads have freed, and a second process would start with it too."""
+    import ctypes
+
+    with suppress(AttributeError, OSError):  # another C library
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 @contextmanager
 def alongside(work: Callable[[], T], threads: int | None) -> Iterator[Callable[[], T]]:
     """Start `work`, and give the function that waits for its value.

@@ -145,6 +145,8 @@ def _write_folder(calculation: Calculation, work: "Workspace", clock: _Stopwatch
     result = replace(store.read_hazard(path, info), sites=calculation.sites)
     calculation.conclude(result)
     painters = 2 if forking.is_allowed(threads) and has_plots(result) else 1
+    if painters == 2:
+        forking.release_freed_memory()
     with forking.alongside(partial(write_plots, result, folder, 0, painters), painters) as first_plots:
         if len(result.sites) <= MOST_SITES_IN_CSV:
             for name in tables_of(result):
