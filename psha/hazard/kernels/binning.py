@@ -155,18 +155,19 @@ def _add_plain(main_km: Array, rates: Array, members: Array, keys: Array, moment
         add_four(moments, keys[n], rates[members[n]], (1.0, r, r * r, r * r * r))
 
 
+@small_step
+def _main_and_followers(values: Array, rows: Array) -> tuple[Array, Array, Array, Array, Array]:
+    """Where the followers are fewer than four, the last row stands in for the others."""
+    last = len(rows) - 1
+    first, second, third = rows[min(1, last)], rows[min(2, last)], rows[min(3, last)]
+    return values[rows[0]], values[first], values[second], values[third], values[rows[last]]
+
+
 @step
 def _add_with_followers(
     values: Array, rows: Array, rates: Array, members: Array, keys: Array, moments: Array
 ) -> None:
-    last = len(rows) - 1
-    main_km, s0, s1, s2, s3 = (
-        values[rows[0]],
-        values[rows[1]],
-        values[rows[min(2, last)]],
-        values[rows[min(3, last)]],
-        values[rows[last]],
-    )
+    main_km, s0, s1, s2, s3 = _main_and_followers(values, rows)
     for n in range(len(members)):
         i, at = members[n], 3 * np.int64(keys[n])
         r, rate, followers = main_km[i], rates[i], (s0[i], s1[i], s2[i], s3[i])
@@ -181,13 +182,7 @@ def _add_mixed(
 ) -> None:
     """For members with different laws."""
     last, shapes, values = len(rows) - 1, mixtures.shape[1], listed.values
-    main_km, s0, s1, s2, s3 = (
-        values[rows[0]],
-        values[rows[min(1, last)]],
-        values[rows[min(2, last)]],
-        values[rows[min(3, last)]],
-        values[rows[last]],
-    )
+    main_km, s0, s1, s2, s3 = _main_and_followers(values, rows)
     for n in range(len(members)):
         i, b = members[n], room.keys[n]
         r, rate, kind = main_km[i], listed.rate[i], np.uint32(listed.kind[i])
