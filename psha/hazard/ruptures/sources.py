@@ -3,7 +3,6 @@
 import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -110,8 +109,10 @@ class SourceRuptures:
     _sets: dict[tuple[bool, bool], list[RuptureSet]] = field(default_factory=dict)
 
     def rupture_sets(self, within_reach: bool, near_wall: bool) -> list[RuptureSet]:
-        with nullcontext() if (within_reach, near_wall) in self._sets else _SETTING_UP:
-            if (within_reach, near_wall) not in self._sets:
+        if (within_reach, near_wall) in self._sets:
+            return self._sets[within_reach, near_wall]
+        with _SETTING_UP:
+            if (within_reach, near_wall) not in self._sets:  # another thread may just have made them
                 with located(f"source '{self.source.names[0]}'"):
                     self._sets[within_reach, near_wall] = [
                         ruptures
