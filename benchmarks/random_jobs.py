@@ -1,15 +1,16 @@
 """Seeded random jobs against a plain quasi-Monte Carlo sum that shares no geometry with the engine.
 
-    python -m benchmarks.random_jobs [--jobs 1000] [--first 10000] [--write]
+    python -m benchmarks.random_jobs [--jobs 1000] [--first 10000] [--tables] [--write]
 
 The steps of the quadrature were set on seeds under 1,000, so the default seeds are others. `--write` puts the
-summary into docs/verification.md.
+summary into docs/verification.md. `--tables` takes zones alone, and judges the sites that tables serve.
 """
 
 import argparse
 import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,26 +25,34 @@ TOLERANCE = 0.005
 RESOLVED = 0.001  # the most standard error at which the sum can judge a value
 
 
-def differences(seed: int, most_draws: int) -> tuple[float, float, int, int, bool]:
+def differences(seed: int, most_draws: int, tables: bool) -> tuple[float, float, int, int, bool]:
     """The worst resolved difference and its standard error, how many values there are and are resolved,
     and whether the job truncates at 2.5 sigma or less."""
     import oracle
-    from random_jobs import random_job
+    from random_jobs import random_job, random_map, tabulated
 
-    job = random_job(seed)
-    misses, errors = oracle.compare(job, psha.run(job, threads=1).annual_rate[:, 0, 0, 0], most_draws)
+    if tables:
+        if not (served := tabulated(random_map(seed))):
+            return 0, 0, 0, 0, False
+        job, rates = served
+    else:
+        job = random_job(seed)
+        rates = psha.run(job, threads=1).annual_rate[:, 0, 0, 0]
+    misses, errors = oracle.compare(job, rates, most_draws)
+    if not len(misses):
+        return 0, 0, 0, 0, False
     resolved = errors < RESOLVED
     worst = np.where(resolved, np.abs(misses), -1).argmax()
     return misses[worst], errors[worst], len(misses), resolved.sum(), (job.truncation.sigmas or 9) <= 2.5
 
 
-def summary(seeds: range, found: np.ndarray) -> str:
+def summary(seeds: np.ndarray, found: np.ndarray) -> str:
     miss, error, values, resolved, low = found.T
     lines = [
         "| Truncation | Jobs | Median | 99th percentile | Worst (seed) | Over 0.5% | By 3 errors |",
         "|---|---|---|---|---|---|---|",
     ]
-    for name, chosen in ("None, or 3 sigma", low == 0), ("1 to 2.5 sigma", low == 1):
+    for name, chosen in ("None, or 3 sigma", low == 0), ("2.5 sigma or less", low == 1):
         size, at = np.abs(miss[chosen]), np.where(chosen, np.abs(miss), -1).argmax()
         lines.append(
             f"| {name} | {len(size)} | {np.median(size):.2%} | {np.percentile(size, 99):.2%} "
@@ -62,17 +71,21 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1000)
     parser.add_argument("--first", type=int, default=10_000)
     parser.add_argument("--draws", type=int, default=2**13, help="the most, in each of eight replicates")
+    parser.add_argument("--tables", action="store_true")
     parser.add_argument("--write", action="store_true")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.jobs)
+    judge = partial(differences, most_draws=options.draws, tables=options.tables)
     with ProcessPoolExecutor(available_cores()) as pool:
-        found = np.array(list(pool.map(differences, seeds, [options.draws] * len(seeds))), float)
+        found = np.array(list(pool.map(judge, seeds)), float)
+    judged = found[:, 3] > 0
     for seed, (miss, error, *_) in zip(seeds, found, strict=True):
         if abs(miss) > TOLERANCE:
             print(f"seed {seed}: {miss:+.2%} +- {error:.2%}")
-    print(text := summary(seeds, found))
+    print(text := summary(np.array(seeds)[judged], found[judged]))
     if options.write:
-        page, marks = ROOT / "docs/verification.md", r"(<!-- random-jobs -->\n).*?(<!-- end -->)"
+        name = "random-tables" if options.tables else "random-jobs"
+        page, marks = ROOT / "docs/verification.md", rf"(<!-- {name} -->\n).*?(<!-- end -->)"
         content = page.read_text(encoding="utf-8")
         page.write_text(
             re.sub(marks, lambda m: f"{m[1]}{text}\n{m[2]}", content, flags=re.S), encoding="utf-8"

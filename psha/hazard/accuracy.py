@@ -18,7 +18,7 @@ from psha.hazard.sensitivity import LEAST_SIGMA, Sensitivity
 
 LOWEST_ACCURATE_RATE = 1e-5
 
-_USUAL_TOLERANCE = 0.005
+USUAL_TOLERANCE = 0.005
 # Magnitudes, positions, distances and merged motions each get this much of it. Their errors differ in sign.
 _SHARE_OF_TOLERANCE = 0.25
 _STEP_KINK = 1000.0  # stands for the infinite slope of truncation at 0
@@ -41,7 +41,7 @@ class Accuracy:
     @property
     def coarseness(self) -> float:
         """How steps whose error goes as their square compare with those at the usual tolerance."""
-        return math.sqrt(self.tolerance / _USUAL_TOLERANCE)
+        return math.sqrt(self.tolerance / USUAL_TOLERANCE)
 
     @cached_property
     def end_z(self) -> float:

@@ -1,14 +1,16 @@
 """Blocks of sites: all that a worker needs to know about them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from psha.arrays import Array
 from psha.geo.sites import Sites
 from psha.geo.sphere import to_cartesian_km
+
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # like `map`, perhaps on threads
 
 
 @dataclass(frozen=True)

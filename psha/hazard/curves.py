@@ -1,19 +1,18 @@
 """The hazard curves of each term at a block of sites."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from psha.arrays import Array
-from psha.hazard.blocks import SiteBlock
+from psha.hazard.blocks import Mapper, SiteBlock
 from psha.hazard.compounds import CompoundCurves, compound_curves
 from psha.hazard.motions import Motions
 from psha.hazard.plan import Plan
 from psha.hazard.ruptures.sources import PlacedSource
 from psha.hazard.terms import Term
-
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # like `map`, perhaps on threads
+from psha.hazard.zone_tables.chunk import ZoneCurves
+from psha.hazard.zone_tables.levels import TabulatedCurves
 
 
 class TermCurves:
@@ -23,7 +22,7 @@ class TermCurves:
         self,
         term: Term,
         block: SiteBlock,
-        motions: Sequence[Sequence[Motions]],
+        motions: Sequence[Sequence[Motions | TabulatedCurves]],
         compounds: Sequence[CompoundCurves],
     ) -> None:
         """`motions` is [part of the term's plain sources, measure]."""
@@ -50,10 +49,18 @@ class TermCurves:
         return {part: each for c in self._compounds for part, each in c.scales(own, times).items()}
 
 
-def term_curves(plan: Plan, component: str, block: SiteBlock, mapper: Mapper) -> list[TermCurves]:
+def term_curves(
+    plan: Plan, component: str, block: SiteBlock, tabulated: Mapping[Term, ZoneCurves], mapper: Mapper
+) -> list[TermCurves]:
+    """Whatever is not already `tabulated` at these sites is listed."""
     terms = plan.terms[component]
-    tasks = [(term, sources) for term in terms for sources in plan.parts_of(term.sources)]
-    motions: dict[Term, list[list[Motions]]] = {term: [] for term in terms}
+    left = {
+        term: tabulated[term].left_of(term.sources) if term in tabulated else term.sources for term in terms
+    }
+    tasks = [(term, sources) for term in terms for sources in plan.parts_of(left[term])]
+    motions: dict[Term, list[Sequence[Motions | TabulatedCurves]]] = {
+        term: [tabulated[term].curves] if term in tabulated else [] for term in terms
+    }
     for (term, _), found in zip(
         tasks, mapper(lambda task: task[0].motions(task[1], block), tasks), strict=True
     ):

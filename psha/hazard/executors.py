@@ -11,8 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from psha._version import __version__
 from psha.errors import InputError
-from psha.hazard.blocks import SiteBlock
-from psha.hazard.curves import Mapper
+from psha.hazard.blocks import Mapper, SiteBlock
 from psha.hazard.integrate import Values, integrate
 from psha.hazard.plan import Plan
 
@@ -30,7 +29,7 @@ def available_cores() -> int:
 def on_threads(plan: Plan, chunks: Chunks, dtype: type, threads: int) -> Generator[tuple[int, Values]]:
     # Where the plan splits the sources, a chunk hands its parts to a second pool, and waits for them.
     waiting, pool, for_parts = iter(chunks), ThreadPoolExecutor(threads), ThreadPoolExecutor(threads)
-    mapper: Mapper = for_parts.map if plan.few_sites else map
+    mapper: Mapper = for_parts.map if plan.few_sites or plan.shares_tables else map
 
     def start(sites: SiteBlock) -> "Future[Values]":
         return pool.submit(integrate, plan, sites, dtype, mapper)

@@ -1,17 +1,19 @@
 """Integrate a plan over some sites."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from psha.arrays import Array
-from psha.hazard.blocks import SiteBlock
-from psha.hazard.curves import Mapper, TermCurves, term_curves
-from psha.hazard.plan import Plan
+from psha.hazard.blocks import Mapper, SiteBlock
+from psha.hazard.curves import TermCurves, term_curves
+from psha.hazard.plan import Plan, sites_per_task
 from psha.hazard.solver import solve_levels
 from psha.hazard.statistics import Statistic
 from psha.hazard.study.base import BlockHazard
+from psha.hazard.terms import Term
+from psha.hazard.zone_tables.chunk import ZoneCurves, zone_curves
 from psha.imt import from_normal_scale
 
 Values = dict[str, Array]  # every array starts with the axes [site, component]
@@ -23,14 +25,34 @@ def integrate(plan: Plan, sites: SiteBlock, dtype: type = np.float64, mapper: Ma
     # system after every operation. That halves the time of a model.
     np.empty(30 << 20, np.uint8)
     values: Values = {}
-    for part in sites.parts(plan.sites_per_block):
-        for index, component in enumerate(plan.trees):
-            for name, array in _integrate_component(plan, component, sites[part], mapper).items():
+    for index, component in enumerate(plan.trees):
+        for which, found in _by_block(plan, component, sites, mapper):
+            for name, array in found.items():
                 if name not in values:
                     kind = dtype if name.endswith("annual_rate") else np.float64
                     values[name] = np.empty((len(sites), len(plan.trees), *array.shape[1:]), kind)
-                values[name][part, index] = array
+                values[name][which, index] = array
     return values
+
+
+def _by_block(
+    plan: Plan, component: str, sites: SiteBlock, mapper: Mapper
+) -> Iterable[tuple[slice | Array, Values]]:
+    """Each block's place among the sites, and its values."""
+    if not plan.shares_tables:
+        parts = sites.parts(plan.sites_per_block)
+        return ((part, _integrate_block(plan, component, sites[part], {}, mapper)) for part in parts)
+    tabulated = zone_curves(plan.terms[component], sites, mapper)
+    # Listing costs much to start, so the sites that still need it are put in the same blocks.
+    by_cost = sorted(tabulated.values(), key=lambda each: len(each.zones))
+    order = np.lexsort([np.arange(len(sites)), *(each.served for each in by_cost)])
+
+    def compute(part: slice) -> tuple[Array, Values]:
+        own = {term: each[order[part]] for term, each in tabulated.items()}
+        return order[part], _integrate_block(plan, component, sites[order[part]], own, map)
+
+    # Such a chunk is large, so its blocks are what the threads share.
+    return mapper(compute, sites.parts(min(plan.sites_per_block, sites_per_task(len(sites)))))
 
 
 def _rates_above(
@@ -39,12 +61,11 @@ def _rates_above(
     return statistic.combine(time, {t: terms[t].rates_above(ln_levels, [years])[0] for t in statistic.terms})
 
 
-def _integrate_component(plan: Plan, component: str, block: SiteBlock, mapper: Mapper) -> Values:
-    tree, terms, ln_levels = (
-        plan.trees[component],
-        term_curves(plan, component, block, mapper),
-        plan.ln_levels,
-    )
+def _integrate_block(
+    plan: Plan, component: str, block: SiteBlock, tabulated: Mapping[Term, ZoneCurves], mapper: Mapper
+) -> Values:
+    tree, ln_levels = plan.trees[component], plan.ln_levels
+    terms = term_curves(plan, component, block, tabulated, mapper)
     at_each_site = np.broadcast_to(ln_levels, (len(block), *ln_levels.shape))
     curves = [term.rates_above(at_each_site, plan.times) for term in terms]
     totals = [term.total_rates(plan.times) for term in terms]

@@ -16,7 +16,7 @@ from psha.geo.sphere import to_cartesian_km
 from psha.gmm.base import GroundMotionModel
 from psha.hazard import disaggregation
 from psha.hazard.accuracy import LOWEST_ACCURATE_RATE, Accuracy
-from psha.hazard.blocks import Circle, site_inputs
+from psha.hazard.blocks import Circle, SiteBlock, site_inputs
 from psha.hazard.disaggregation import Contributor, Disaggregator
 from psha.hazard.ruptures.setting import Setting
 from psha.hazard.ruptures.sources import PlacedSource, SourceRuptures, place_sources
@@ -25,6 +25,7 @@ from psha.hazard.sensitivity import Scope, Sensitivity
 from psha.hazard.source_labels import SourceLabels
 from psha.hazard.statistics import LogicTree
 from psha.hazard.terms import Compound, Term
+from psha.hazard.zone_tables.suitability import suited
 from psha.imt import to_normal_scale
 from psha.job import DisaggregationRequest, Job, Target, sources_in
 from psha.seismicity.compound import CompoundSource, OneRupture
@@ -40,7 +41,9 @@ _BYTES_PER_MOTION, _BYTES_PER_POINT, _BYTES_PER_EXTENDED_PART, _BYTES_PER_PART =
 _MOST_SITES_PER_BLOCK = 1024
 # A source costs about as much to start as to integrate at 10 sites. So a chunk has many sites, and where the
 # chunks are then too few to keep the cores busy, terms and sources are shared out too.
-LEAST_SITES_IN_CHUNK, _TASKS = 128, 8
+_LEAST_SITES_IN_CHUNK, _TASKS = 128, 8
+# Enough chunks to keep many cores busy, each large enough that starting it costs little.
+_CHUNKS, _MOST_BLOCKS_IN_CHUNK = 16, 16
 # The direct method takes steps as for a tolerance this much smaller, which about halves them.
 _DIRECT_REFINEMENT = 8
 
@@ -61,6 +64,7 @@ class Plan:
     disaggregator: Disaggregator | None
     beyond_reach: tuple[str, ...]  # names of sources that no site can feel
     studies: Sequence["Study"] = ()  # what a site study adds to the curves
+    shares_tables: bool = False  # whether zones go through `zone_tables`
 
     @property
     def ln_levels(self) -> Array:
@@ -74,6 +78,26 @@ class Plan:
     def parts_of(self, sources: Sequence[SourceRuptures]) -> list[Sequence[SourceRuptures]]:
         return _dealt(sources, self.parts)
 
+    def sites_per_chunk(self, site_count: int) -> int:
+        """Set by the job alone, so that no threads, workers or interruptions change a result's last bit."""
+        most = _MOST_BLOCKS_IN_CHUNK * self.sites_per_block
+        if self.shares_tables:  # each chunk makes its own
+            return math.ceil(site_count / math.ceil(site_count / most))
+        return min(sites_per_task(site_count), most)
+
+
+def sites_per_task(site_count: int) -> int:
+    return max(math.ceil(site_count / _CHUNKS), _LEAST_SITES_IN_CHUNK)
+
+
+def with_zone_tables(plan: Plan, sites: Sites) -> Plan:
+    """The plan with tables, if they would pay in the middle chunk of the sites."""
+    trial = replace(plan, shares_tables=True)
+    count = trial.sites_per_chunk(len(sites))
+    first = (len(sites) - count) // 2
+    sample = SiteBlock.of(sites, slice(first, first + count), np.zeros((count, 0)))
+    return trial if any(suited(term, sample)[1] for terms in plan.terms.values() for term in terms) else plan
+
 
 def make_plan(job: Job, sites: Sites) -> Plan:
     """`sites` are the job's, with their elevations known."""
@@ -84,7 +108,7 @@ def make_plan(job: Job, sites: Sites) -> Plan:
     terms = {
         c: [planner.term(c, index) for index in range(len(tree.terms))] for c, tree in planner.trees.items()
     }
-    chunks = math.ceil(len(sites) / LEAST_SITES_IN_CHUNK)
+    chunks = math.ceil(len(sites) / _LEAST_SITES_IN_CHUNK)
     parts = max(_TASKS // (chunks * max(map(len, terms.values()))), 1)
     disaggregator = planner.disaggregator(job.disaggregation, terms, parts) if job.disaggregation else None
     other_values = values + (disaggregator.bins_per_site if disaggregator else 0)

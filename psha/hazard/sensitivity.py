@@ -48,6 +48,7 @@ class _Scan:
     least_rise_z: Array  # [place - 1]: the least that any rises
     breaks: list[Break]
     sigmas: Array  # [curve, place]
+    ln_medians: Array  # [measure, (lowest, highest)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,7 @@ class Sensitivity:
     depth_z_per_km: float  # with the depth of the hypocentre or the top, jumps aside; 0 if it only jumps
     feels_edges: bool  # whether the motion still changes as the distance reaches 0
     sigma_range: tuple[float, float]
+    ln_median_range: Array  # [measure, (lowest, highest)], of those tried
 
     def breaks(self, name: str) -> list[float]:
         return sorted({*self.jumps.get(name, ()), *self.bends.get(name, ())})
@@ -99,6 +101,7 @@ class Sensitivity:
             depth_z_per_km=depth_z_per_km if depth_z_per_km > 1e-6 else 0.0,
             feels_edges=bool((z_per_km[:, 0] > 0.2 * z_per_km.max(axis=1)).any()),
             sigma_range=(float(min(sigmas)), float(max(sigmas))),
+            ln_median_range=_extremes(np.hstack([scan.ln_medians for scan in scans.values()])),
         )
 
 
@@ -113,7 +116,7 @@ def _places(scope: Scope) -> dict[str, Array]:
     return places | ({"depth_km": np.linspace(shallowest, deepest, 200)} if deepest > shallowest else {})
 
 
-def _settings(scope: Scope, scanned: str) -> dict[str, Array]:
+def settings_to_try(scope: Scope, scanned: str) -> dict[str, Array]:
     """Twelve scenarios, each input [12, 1]: six magnitudes, each at the softest site and at the hardest."""
 
     def column(*values: Any) -> Array:
@@ -141,7 +144,7 @@ def _settings(scope: Scope, scanned: str) -> dict[str, Array]:
 
 
 def _scan(model: GroundMotionModel, imts: Sequence[str], scope: Scope, name: str, places: Array) -> _Scan:
-    settings = _settings(scope, name)
+    settings = settings_to_try(scope, name)
 
     def motions_at(values: Array) -> tuple[Array, Array]:
         """Log medians and sigmas, each [curve, value]."""
@@ -167,11 +170,15 @@ def _scan(model: GroundMotionModel, imts: Sequence[str], scope: Scope, name: str
         for at in np.flatnonzero((places[:-1] <= jump + 1e-7) & (places[1:] >= jump - 1e-7)):
             rises[:, at] = rises[:, at - 1] if at else 0.0
     steepest_z = np.abs(rises).reshape(-1, _MAGNITUDES, 2, len(places) - 1).max(axis=(0, 2))
-    return _Scan(places, steepest_z, rises.min(axis=0), breaks, sigmas)
+    by_measure = ln_medians.reshape(len(scope.rakes_deg), len(imts), -1).swapaxes(0, 1).reshape(len(imts), -1)
+    return _Scan(places, steepest_z, rises.min(axis=0), breaks, sigmas, _extremes(by_measure))
+
+
+def _extremes(rows: Array) -> Array:
+    return np.column_stack([rows.min(axis=1), rows.max(axis=1)])
 
 
 def _distance_scale(magnitudes: Array, distances_km: Array, z_per_km: Array) -> DistanceScale:
-
     count = int(np.log2(distances_km[-1] / NODE_OFFSET_KM + 1) + 2) * NODES_PER_DOUBLING
     doublings, steps = np.divmod(np.arange(count), NODES_PER_DOUBLING)
     nodes_km = NODE_OFFSET_KM * (2.0**doublings * (1 + steps / NODES_PER_DOUBLING) - 1)

@@ -13,7 +13,6 @@ from psha.geo.sphere import LocalFrame, check_lon_lat, to_cartesian_km
 
 Outline: TypeAlias = shapely.Polygon | shapely.MultiPolygon
 
-_LONGEST_EDGE_KM = 25.0
 _MESH_CELLS = 20_000
 
 
@@ -38,7 +37,7 @@ def as_outline(outline: Any) -> Outline:
     return shapely.force_2d(outline if outline.is_valid else shapely.union_all(shapely.get_parts(outline)))
 
 
-def rings_km(outline: Outline) -> list[Array]:
+def rings_km(outline: Outline, longest_edge_km: float = 25.0) -> list[Array]:
     """Each closed ring as [vertex, 3] Earth-centred points, with the zone on its left. Edges are great
     circles."""
     rings = []
@@ -46,12 +45,17 @@ def rings_km(outline: Outline) -> list[Array]:
         polygon = shapely.geometry.polygon.orient(part)
         for ring in (polygon.exterior, *polygon.interiors):
             corners = to_cartesian_km(*np.array(ring.coords).T)
-            pieces = np.ceil(np.linalg.norm(np.diff(corners, axis=0), axis=1) / _LONGEST_EDGE_KM).clip(1)
+            pieces = np.ceil(np.linalg.norm(np.diff(corners, axis=0), axis=1) / longest_edge_km).clip(1)
             ends = np.append(0, pieces.cumsum())
             rings.append(
                 np.column_stack([np.interp(np.arange(ends[-1] + 1), ends, axis) for axis in corners.T])
             )
     return rings
+
+
+def as_one_ring(rings: list[Array]) -> Array:
+    """It stands for all the parts and holes: it goes to each and returns the same way, which adds no area."""
+    return np.concatenate([part for ring in rings for part in (ring, rings[0][:1])])
 
 
 def mesh(outline: Outline) -> tuple[Array, Array, Array]:

@@ -17,7 +17,7 @@ from psha.geo.terrain import elevation_with_sea_m
 from psha.hazard.blocks import SiteBlock
 from psha.hazard.ground import above_ground_warnings, sites_on_ground
 from psha.hazard.integrate import Values
-from psha.hazard.plan import LEAST_SITES_IN_CHUNK, make_plan
+from psha.hazard.plan import make_plan, with_zone_tables
 from psha.hazard.study.base import Study
 from psha.hazard.study.planning import with_studies
 from psha.job import Job
@@ -31,8 +31,6 @@ from psha.workflow import checks, extrapolation, logic_tree, study_checks
 MOST_SITES_IN_CSV = 1000
 
 _RELIEF_CELLS = 320
-# Enough chunks to keep many cores busy, each large enough that starting it costs little.
-_CHUNKS, _MOST_BLOCKS_IN_CHUNK = 16, 16
 
 
 def _part_of_result(study: Study, values: Values) -> Any:
@@ -51,7 +49,7 @@ class Calculation:
         with located(self._place), collecting(announced):
             self.sites = sites_on_ground(job)
             above_ground = above_ground_warnings(job)
-            self.plan = with_studies(job, make_plan(job, self.sites))
+            self.plan = with_zone_tables(with_studies(job, make_plan(job, self.sites)), self.sites)
             if not self.plan.reaches_a_site:
                 checks.refuse_as_beyond_reach(job, self.sites)
             self.block(slice(1))  # refuses a measure that has no amplification factor
@@ -59,11 +57,7 @@ class Calculation:
                 targets = [job.targets.index(target) for target in job.code_targets]
                 self.code = job.code.spectra_at(self.sites, targets) if job.code else None
         count = len(self.sites)
-        # Set by the job alone, so that neither threads, workers nor interruptions change a result's last bit.
-        self._chunk_size = min(
-            max(math.ceil(count / _CHUNKS), LEAST_SITES_IN_CHUNK),
-            _MOST_BLOCKS_IN_CHUNK * self.plan.sites_per_block,
-        )
+        self._chunk_size = self.plan.sites_per_chunk(count)
         self.chunk_count = math.ceil(count / self._chunk_size)
         self.dtype: type = np.float64 if count <= MOST_SITES_IN_CSV else np.float32
         self.info: dict[str, Any] = {
@@ -111,7 +105,7 @@ class Calculation:
         for name, value in (self.info["job"] | {"versions": self.info["versions"]}).items():
             if name not in ("warnings", "stand_ins", "references"):
                 digests[name] = hashlib.sha256(json.dumps(value).encode()).hexdigest()
-        return digests
+        return digests | {"sites in a chunk": str(self._chunk_size)}
 
     def block(self, which: slice | Array) -> SiteBlock:
         job, lon, lat = self.job, self.sites.lon[which], self.sites.lat[which]

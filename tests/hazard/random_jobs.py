@@ -1,9 +1,15 @@
 """Seeded random jobs of every kind of source, model and truncation, with sites in awkward places."""
 
+from dataclasses import replace
+from unittest import mock
+
 import numpy as np
 from builders import place
 
 import psha
+from psha.hazard.zone_tables import suitability
+from psha.hazard.zone_tables.chunk import zone_curves
+from psha.workflow.calculation import Calculation
 
 VOLCANIC = ("LL19", "RLS23", "ETNAhy", "TL16-BA08-shallow", "TLA20-100km", "with switches")
 CRUSTAL = (
@@ -187,3 +193,41 @@ def random_job(seed, site_count=3):
         truncation=psha.Truncation(*TRUNCATIONS[random.integers(len(TRUNCATIONS))]),
         max_distance_km=reach_km,
     )
+
+
+def random_map(seed, site_count=6):
+    """Zones of finite ruptures alone, at sites with one soil: the kind of job that tables serve."""
+    draw = Draw(seed)
+    random, zones = draw.random, []
+    for number in range(random.choice([1, 1, 2])):
+        while not (zone := draw.source("area", f"zone {number}")).rupture:
+            pass
+        zones.append(zone)
+    reach_km = draw.scale_km * random.choice([4, 8]) + draw.depth_km
+    sites = draw.sites(site_count, reach_km)
+    return replace(
+        random_job(seed, 1),
+        sites=psha.Sites(sites.lon, sites.lat, sites.elevation_m, sites.vs30[0]),
+        sources=zones,
+        horizontal=draw.model,
+        max_distance_km=reach_km,
+    )
+
+
+def served_by_tables(job):
+    """[site]: whether any of its hazard comes from a table. The job has one component, and one chunk."""
+    calculation = Calculation(job)
+    terms = calculation.plan.terms["horizontal"] if calculation.plan.shares_tables else []
+    tables = zone_curves(terms, calculation.block(slice(None)), map).values()
+    felt = [table.curves[0].total_rate > 0 for table in tables]
+    return np.any([np.zeros(len(job.sites), bool), *felt], axis=0)
+
+
+def tabulated(job):
+    """With tables made for however few sites: the job at those that they serve, and [site, measure, level]
+    rates there. None if they serve none."""
+    with mock.patch.object(suitability, "SITES_PER_MEASURE", 0):
+        if not (served := served_by_tables(job)).any():
+            return None
+        rates = psha.run(job, threads=1).annual_rate[served, 0, 0, 0]
+    return replace(job, sites=job.sites.select(served)), rates

@@ -10,6 +10,7 @@ from psha.hazard.kernels.compiler import kernel, small_step
 
 HIGHEST_Z = 9.25  # beyond it the chance is under 1e-20, and counts as none
 SITES_ABREAST = 64
+LEVELS_ABREAST = 16
 
 
 class Tail(NamedTuple):
@@ -79,6 +80,29 @@ def rates_above(motions: Array, counts: Array, tail: Tail, ln_levels: Array, out
                     totals[site] += rates[site] * chance(
                         (levels[site] - ln_median[site]) * per_sigma[site], tail
                     )
+
+
+@kernel
+def add_curves(
+    rows: Array, rates: Array, ln_median: Array, sigma: Array, tail: Tail, ln_levels: Array, out: Array
+) -> None:
+    """Add each motion's rates of exceedance to its row of `out`, [row, level]. All but `rows` is float32.
+
+    `ln_levels` are evenly spaced, and more than LEVELS_ABREAST. Every motion exceeds the first.
+    """
+    per_ln = (len(ln_levels) - 1) / (ln_levels[-1] - ln_levels[0])
+    for i in range(len(rows)):
+        curve, rate, median, per_sigma = out[np.uint32(rows[i])], rates[i], ln_median[i], tail.one / sigma[i]
+        first = int((median + tail.lowest_z * sigma[i] - ln_levels[0]) * per_ln) + 1
+        last = min(int((median + tail.highest_z * sigma[i] - ln_levels[0]) * per_ln), len(curve) - 1)
+        first = min(max(first, 1), len(curve) - LEVELS_ABREAST)
+        count = max(last - first + LEVELS_ABREAST, 0) // LEVELS_ABREAST * LEVELS_ABREAST
+        first = max(min(first, len(curve) - count), 1)
+        for level in range(first):
+            curve[level] += rate
+        own, own_levels = curve[first : first + count], ln_levels[first : first + count]
+        for level in range(len(own)):
+            own[level] += rate * chance((own_levels[level] - median) * per_sigma, tail)
 
 
 class Places(NamedTuple):

@@ -1,6 +1,6 @@
 """Four additions in one vector instruction, which numba does not find by itself in so short a loop.
 
-It serves the sums of moments in `condensing.py` and `merging.py`.
+It serves the sums of moments in `condensing.py`, `merging.py` and `rings.py`.
 """
 
 from typing import Any

@@ -106,6 +106,7 @@ class SourceRuptures:
 
     source: PlacedSource
     setting: Setting
+    only_at: Array | None = None  # [site]: which sites of the one block that it will be given can feel it
     _sets: dict[tuple[bool, bool], list[RuptureSet]] = field(default_factory=dict)
 
     def rupture_sets(self, within_reach: bool, near_wall: bool) -> list[RuptureSet]:
@@ -142,6 +143,8 @@ class SourceRuptures:
             to_landmark2 += (places_km**2).sum(axis=1)
             near_wall |= ~within_reach & (to_landmark2 + drop_km**2 > (0.75 * reach_km) ** 2)
         case = np.where(nearest_km > reach_km, -1, 2 * within_reach + near_wall)
+        if self.only_at is not None:
+            case[~self.only_at] = -1
         for number in np.unique(case[case >= 0]).tolist():
             members = np.flatnonzero(case == number).astype(np.int32)
             sites = block if len(members) == len(block) else block[members]

@@ -26,7 +26,7 @@ from psha.hazard.ruptures.magnitudes import (
 from psha.hazard.ruptures.near_field import with_near_field
 from psha.hazard.ruptures.planes import NodalPlane, nodal_planes
 from psha.hazard.ruptures.setting import Setting
-from psha.seismicity.outline import Outline, rings_km
+from psha.seismicity.outline import Outline, as_one_ring, rings_km
 from psha.seismicity.scaling import Rectangle
 from psha.seismicity.sources import AreaSource
 
@@ -55,10 +55,8 @@ def cut_outline(outline: Outline, coarseness: float, skew_rad: float) -> Pieces:
     rings = [np.column_stack(frame.project(*to_lon_lat(ring))) for ring in rings_km(outline)]
     edge_km = sum(np.hypot(*np.diff(ring, axis=0).T).sum() for ring in rings)
     finest_km = max(coarseness * min(edge_km / 500, 1.0), edge_km / _MOST_EDGE_PIECES)
-    # One ring stands for all the parts and holes: it goes to each and returns the same way, which adds no
-    # area.
     turn = np.array([[math.cos(skew_rad), math.sin(skew_rad)], [-math.sin(skew_rad), math.cos(skew_rad)]])
-    ring = np.concatenate([part for each in rings for part in (each, rings[0][:1])]) @ turn
+    ring = as_one_ring(rings) @ turn
     finest_km, room, count = min(finest_km, np.ptp(ring, axis=0).max() / 8), 2048, -1
     while count < 0:
         room *= 4
@@ -88,21 +86,9 @@ class ZoneRuptures(RuptureSet):
     def __init__(
         self, zone: "Zone", plane: NodalPlane, setting: Setting, within_reach: bool, near_wall: bool
     ) -> None:
-        law, accuracy, (depths_km, weights) = zone.source.magnitudes, setting.accuracy, zone.layers.T
-        cut = zone.pieces(setting)
-        # Where a rupture starts to slide, its top stops rising. Many depths blur that bend.
-        by_top = setting.inputs & {"rrup_km", "top_km"}
-        least_weight = 0 if setting.sensitivity.jumps.get("top_km") else 0.35 if by_top else 1
-        main_depths_km = depths_km[weights > least_weight]
-        size_km = math.sqrt(cut.area_km2)
-        resolution = plane.resolution(setting, law.bounds, main_depths_km, size_km, near_wall)
-        # Depths, planes and sizes put their kinks and jumps in different places, so their errors partly
-        # cancel.
-        variety = len(depths_km) * len(zone.source.mechanisms)
-        if plane.shape and size_km > 20:
-            resolution = replace(resolution, lenience=min((variety - 1) / 5, 1))
-        magnitudes, rates = MagnitudeCells.of_law(law, setting, resolution).used()
-        rates = rates * (plane.mechanism.weight * weights.sum())
+        accuracy, (depths_km, weights), cut = setting.accuracy, zone.layers.T, zone.pieces(setting)
+        magnitudes, rates = zone.magnitudes(plane, setting, cut.area_km2, near_wall)
+        rates, variety = rates * (plane.mechanism.weight * weights.sum()), zone.variety
         variety *= len(magnitudes) if plane.shape else 1
         steps = accuracy.steps(
             top_rate(magnitudes, rates) / plane.mechanism.weight, max(variety, len(magnitudes))
@@ -193,6 +179,26 @@ class Zone:
     source: AreaSource
     layers: Array  # [layer, (depth_km, weight)]
     _cuts: dict[float, Pieces] = field(default_factory=dict)
+
+    @property
+    def variety(self) -> int:
+        """Depths and planes put their kinks and jumps in different places, so their errors partly cancel."""
+        return len(self.layers) * len(self.source.mechanisms)
+
+    def magnitudes(
+        self, plane: NodalPlane, setting: Setting, area_km2: float, near_wall: bool
+    ) -> tuple[Array, Array]:
+        """Those that stand for the law on this plane, and the whole source's annual rate of each."""
+        law, (depths_km, weights), size_km = self.source.magnitudes, self.layers.T, math.sqrt(area_km2)
+        # Where a rupture starts to slide, its top stops rising. Many depths blur that bend.
+        by_top = setting.inputs & {"rrup_km", "top_km"}
+        least_weight = 0 if setting.sensitivity.jumps.get("top_km") else 0.35 if by_top else 1
+        resolution = plane.resolution(
+            setting, law.bounds, depths_km[weights > least_weight], size_km, near_wall
+        )
+        if plane.shape and size_km > 20:
+            resolution = replace(resolution, lenience=min((self.variety - 1) / 5, 1))
+        return MagnitudeCells.of_law(law, setting, resolution).used()
 
     def pieces(self, setting: Setting) -> Pieces:
         coarseness = setting.accuracy.coarseness / (4 if setting.accuracy.kink > 0.1 else 1)

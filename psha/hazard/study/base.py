@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from psha.arrays import Array
-from psha.hazard.blocks import SiteBlock
-from psha.hazard.curves import Mapper, TermCurves
+from psha.hazard.blocks import Mapper, SiteBlock
+from psha.hazard.curves import TermCurves
 from psha.hazard.plan import Plan
 from psha.hazard.statistics import LogicTree
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from psha import limits
 from psha.arrays import Array
-from psha.hazard.curves import Mapper
+from psha.hazard.blocks import Mapper
 from psha.hazard.plan import Plan
 from psha.hazard.solver import solve_levels
 from psha.hazard.statistics import Choice

@@ -8,8 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from psha.arrays import Array
+from psha.hazard.blocks import Mapper
 from psha.hazard.compounds import compound_curves
-from psha.hazard.curves import Mapper, TermCurves
+from psha.hazard.curves import TermCurves
 from psha.hazard.plan import Plan
 from psha.hazard.ruptures.sources import SourceRuptures, place_sources
 from psha.hazard.source_labels import SourceLabels

@@ -14,7 +14,7 @@ import numpy as np
 from psha.arrays import Array
 from psha.gmm.modifiers.correlation import correlation
 from psha.gmm.scenarios import Motion
-from psha.hazard.curves import Mapper
+from psha.hazard.blocks import Mapper
 from psha.hazard.plan import Plan
 from psha.hazard.ruptures.sources import PlacedSource, SourceRuptures
 from psha.hazard.scatter import Scatter
