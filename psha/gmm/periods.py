@@ -12,9 +12,9 @@ from psha.gmm.scenarios import Motion
 from psha.imt import parse_imt, period_of
 
 _ADDED_BY = {
-    "MCS": ' The option intensity_from = "PGA" or "PGV" adds it.',
-    "AvgSA": " The option average_periods adds it.",
-    "AvgSA(": " The option average_range adds it.",
+    "MCS": ' Among the model\'s `options`, intensity_from = "PGA" or "PGV" adds it.',
+    "AvgSA": " Among the model's `options`, average_periods adds it.",
+    "AvgSA(": " Among the model's `options`, average_range adds it.",
 }
 
 

@@ -224,9 +224,9 @@ def served_by_tables(job):
 
 
 def tabulated(job):
-    """With tables made for however few sites: the job at those that they serve, and [site, measure, level]
+    """With tables made whether or not they pay: the job at those that they serve, and [site, measure, level]
     rates there. None if they serve none."""
-    with mock.patch.object(suitability, "SITES_PER_MEASURE", 0):
+    with mock.patch.multiple(suitability, SITES_PER_MEASURE=0, SIZES_PER_SERIES=0):
         if not (served := served_by_tables(job)).any():
             return None
         rates = psha.run(job, threads=1).annual_rate[served, 0, 0, 0]

@@ -25,7 +25,7 @@ def zone(**more):
         "name": "zone",
         "outline": outline((-30, -20), (25, -35), (40, 10), (0, 5), (-10, 30)),
         "depth_km": 8.0,
-        "magnitudes": psha.TabulatedRates([5.0, 5.8, 6.6], [0.02, 0.004, 0.001]),
+        "magnitudes": psha.TabulatedRates([5.0, 5.5, 6.0, 6.6], [0.02, 0.008, 0.003, 0.001]),
         "mechanisms": [psha.Mechanism(90.0, 35.0, 50.0)],
         "rupture": RECTANGLE,
     }
@@ -46,7 +46,10 @@ def assert_as_listed(chosen):
     found, listed = psha.run(chosen), psha.run(replace(chosen, numerics=LISTED))
     assert not np.array_equal(found.annual_rate, listed.annual_rate)
     assert worst_difference(found.annual_rate, listed.annual_rate) < 0.005
-    assert found.uhs == pytest.approx(listed.uhs, rel=0.005, nan_ok=True)
+    sloping = (
+        listed.ceiling_rate.ravel() > 2 / 475
+    )  # on a curve's flat top, any level has about the same rate
+    assert found.uhs[sloping] == pytest.approx(listed.uhs[sloping], rel=0.005)
     assert (np.diff(found.annual_rate) <= 0).all()
     assert found.annual_rate.min() >= 0
 
@@ -118,7 +121,7 @@ def test_a_map_with_other_sources_and_a_soil_for_each_site_is_as_listed():
 
 
 def test_sites_that_fail_the_check_are_listed_and_keep_their_places():
-    active = zone(magnitudes=one_magnitude(5.5, 0.01))
+    active = zone(magnitudes=psha.TabulatedRates([4.0, 4.5, 5.0, 5.5], [0.01] * 4))
     chosen = a_map([active], truncation=psha.Truncation(2.5), sites=grid(half_km=110), max_distance_km=130)
     assert 0.1 < served_by_tables(chosen).mean() < 0.9
     assert_as_listed(chosen)
@@ -148,6 +151,7 @@ def test_a_reach_with_no_limit():
         {"truncation": psha.Truncation(1)},
         {"horizontal": model_named("with switches")},
         {"sources": [zone(rupture=None)]},
+        {"sources": [zone(magnitudes=one_magnitude())]},
         {"sources": [zone(outline=shapely.Point(15, 37.7).buffer(0.3, quad_segs=200))]},
     ],
 )
@@ -165,7 +169,7 @@ def test_threads_do_not_change_a_bit_of_a_tabulated_map():
 
 def test_a_model_that_gives_no_number_is_refused():
     def broken(imt, magnitude, distance_km, depth_km):
-        return np.where(magnitude == 5.8, np.nan, magnitude - 6 - np.log(distance_km + 9)), 0.6
+        return np.where(magnitude == 5.5, np.nan, magnitude - 6 - np.log(distance_km + 9)), 0.6
 
     model = psha.FunctionModel(name="broken", function=broken, distance="rjb", measures=["PGA"])
     with pytest.raises(psha.InputError, match=r"broken.*finite"):

@@ -137,15 +137,24 @@ def _add_edge(
     return _turned(theta, aside, seen, last, end[0], end[1])
 
 
+class Wanted(NamedTuple):
+    """Products of a moment and one of a site's factors."""
+
+    moments: Array  # a flat view of the room's
+    moment_of: Array  # [product]: its place there
+    factor_of: Array  # [product]
+
+
 @kernel
 def ring_moments(
-    sites: Array, outline: Array, room: RingRoom, moments: Array, wanted: Array, out: Array
+    sites: Array, factors: Array, outline: Array, room: RingRoom, wanted: Wanted, out: Array
 ) -> None:
-    """Fill out[site, n] with moments[wanted[n]], where `moments` is a flat view of the room's.
+    """Fill `out`, [site, product]. `sites` is [site, (x, y, z, elevation)], and `factors` is [site, factor].
 
-    `sites` is [site, (x, y, z, elevation)]. `outline` is [vertex, (east, north, up), 3]: the unit vectors
-    along one closed path, with the zone on its left.
+    `outline` is [vertex, (east, north, up), 3]: the unit vectors along one closed path, with the zone on its
+    left.
     """
+    moments, moment_of, factor_of = wanted
     for number in range(len(sites)):
         site = sites[number]
         for n in range(len(moments)):
@@ -159,5 +168,5 @@ def ring_moments(
         if abs(theta - first_theta) > math.pi:
             _add_edge(start, (0.0, 0.0), theta, tan_lat, room)
             _add_edge((0.0, 0.0), start, first_theta, tan_lat, room)
-        for n in range(len(wanted)):
-            out[number, n] = moments[np.uint32(wanted[n])]
+        for n in range(len(moment_of)):
+            out[number, n] = moments[np.uint32(moment_of[n])] * factors[number, np.uint32(factor_of[n])]

@@ -1,6 +1,5 @@
 """The tabulated curves of a chunk of sites, and the check that sends a site back to listing."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -13,7 +12,7 @@ from psha.hazard.blocks import Mapper, SiteBlock
 from psha.hazard.ruptures.sources import SourceRuptures
 from psha.hazard.terms import Term
 from psha.hazard.zone_tables.levels import TabulatedCurves, interpolation_errors, table_levels
-from psha.hazard.zone_tables.suitability import SoilGroup, suited
+from psha.hazard.zone_tables.suitability import SoilGroup, by_outline, suited
 from psha.hazard.zone_tables.table import outline_curves
 
 
@@ -40,7 +39,7 @@ def zone_curves(terms: Sequence[Term], sites: SiteBlock, mapper: Mapper) -> dict
     shared = {term: found for term in terms if (found := suited(term, sites))[1]}
     ln_levels = {term: table_levels(zones, term.imts) for term, (zones, _) in shared.items()}
     tasks = {
-        term: [(term, own, group.members) for group in groups for own in _by_outline(zones)]
+        term: [(term, own, group.members) for group in groups for own in by_outline(zones)]
         for term, (zones, groups) in shared.items()
     }
 
@@ -57,13 +56,6 @@ def zone_curves(terms: Sequence[Term], sites: SiteBlock, mapper: Mapper) -> dict
             doubts[felt] = np.hypot(doubts[felt], own_doubts)  # each outline errs in its own way
         curves[term] = _checked(zones, groups, ln_levels[term], rates, doubts)
     return curves
-
-
-def _by_outline(zones: Sequence[SourceRuptures]) -> list[list[SourceRuptures]]:
-    alike = defaultdict(list)
-    for zone in zones:
-        alike[zone.source.footprint.outline, zone.setting].append(zone)
-    return list(alike.values())
 
 
 def _checked(

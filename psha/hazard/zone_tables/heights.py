@@ -58,7 +58,7 @@ class Heights:
     def polynomials(self, heights_km: Array, count: int) -> Array:
         """[height, degree]"""
         return chebyshev.chebvander(np.interp(heights_km, self.ends_km, [-1, 1]), count - 1).astype(
-            np.float32
+            np.float32, "C"
         )
 
     def coefficients(self, at_nodes: Array) -> Array:

@@ -1,7 +1,9 @@
 """The zones and the sites for which a table is quicker than listing, and can be as accurate."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from psha.geo.sphere import EARTH_RADIUS_KM
 from psha.gmm.scenarios import SITE_INPUTS, Scenarios
 from psha.hazard.accuracy import USUAL_TOLERANCE
 from psha.hazard.blocks import Circle, SiteBlock
+from psha.hazard.ruptures.magnitudes import MagnitudeCells, Resolution
 from psha.hazard.ruptures.sources import SourceRuptures
 from psha.hazard.ruptures.zones import Zone
 from psha.hazard.sensitivity import Scope, settings_to_try
@@ -20,6 +23,8 @@ from psha.hazard.zone_tables.rings import outermost_km
 
 # So many sites repay a table at one height for each of its measures. Starting it costs as much as two more.
 SITES_PER_MEASURE = 125
+# At each site, a table for one measure and height costs as much as listing this many sizes of rupture.
+SIZES_PER_SERIES = 1.5
 _STEEPEST_KINK = 0.06  # just over that of truncation at 2 sigma
 _MOST_TURN_RAD = 0.15  # of north, from a site to an epicentre
 _ALIKE_LN = 1e-5
@@ -42,9 +47,26 @@ def suited(term: Term, sites: SiteBlock) -> tuple[list[SourceRuptures], list[Soi
     circle, turning = Circle.around(sites.positions_km[:, :3]), turning_of_north(sites.lat)
     if not (zones := [source for source in term.sources if _suits(source, circle, turning)]):
         return [], []
-    # Only the near rings need that many heights.
-    least = least * (1 + Heights.of(sites).count(zones, 0.0, within_reach=True)) // 2
+    heights, outlines = Heights.of(sites).count(zones, 0.0, within_reach=True), len(by_outline(zones))
+    if sum(map(_size_count, zones)) < SIZES_PER_SERIES * outlines * (1 + heights * len(term.imts)):
+        return [], []
+    least = least * (1 + heights) // 2  # only the near rings need that many heights
     return zones, list(_soil_groups(term, zones[0].setting.sensitivity.scope, sites, least))
+
+
+def by_outline(zones: Sequence[SourceRuptures]) -> list[list[SourceRuptures]]:
+    """Those that share a table."""
+    alike = defaultdict(list)
+    for zone in zones:
+        alike[zone.source.footprint.outline, zone.setting].append(zone)
+    return list(alike.values())
+
+
+def _size_count(source: SourceRuptures) -> int:
+    """About how many magnitudes, times depths, times planes, listing takes for a zone."""
+    zone = cast(Zone, source.source.geometries[0])
+    cells = MagnitudeCells.of_law(zone.source.magnitudes, source.setting, Resolution())
+    return zone.variety * len(cells.used()[0])
 
 
 def _suits(source: SourceRuptures, sites: Circle, turning: float) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from psha.arrays import Array
 from psha.hazard.blocks import SiteBlock
-from psha.hazard.kernels.rings import DEGREES, SPARE_ORDERS, RingRoom, ring_moments
+from psha.hazard.kernels.rings import DEGREES, SPARE_ORDERS, RingRoom, Wanted, ring_moments
 from psha.hazard.ruptures.sources import SourceRuptures
 from psha.hazard.terms import Term
 from psha.hazard.zone_tables.heights import Heights
@@ -19,7 +19,7 @@ from psha.hazard.zone_tables.sampling import Sampler
 _NEGLIGIBLE = 1e-4  # of a ring's mean rate: a coefficient that is smaller at every level is left out
 _DOUBT_FACTOR = 2.5  # set by experiment, so that an error is seldom more than the doubt
 _AGAINST_UNDERFLOW = 1e8
-_SERIES_AT_ONCE = 8  # measures x heights, which bounds the memory
+_SERIES_AT_ONCE = 12  # measures x heights, which bounds the memory
 _SITES_AT_ONCE = 512
 # A coefficient is summed, or tells by its size how far the series has converged, or both.
 _SUMMED, _BOTH, _TELLING = range(3)
@@ -30,8 +30,7 @@ class _Table:
     """A series in the ring, the radius, the azimuth and the site's height. Each row is one coefficient."""
 
     room: RingRoom
-    moment_places: Array  # [row]: flat indices of `RingRoom.moments`
-    height_degrees: Array  # [row]
+    rows: Wanted  # whose factors are the polynomials in the height
     summed: Array  # [the first rows, measure x level]
     telling_squares: Array  # [the last rows, measure x level]
 
@@ -64,17 +63,14 @@ class _Table:
             integrals=np.empty((3, 4 * (shape[1] + SPARE_ORDERS))),
         )
         places = np.ravel_multi_index((ring, wave // 4, degree, wave % 4), shape)
-        telling_squares = np.square(rows[use != _SUMMED] * _AGAINST_UNDERFLOW)
-        return cls(room, places, height, rows[use != _TELLING], telling_squares)
+        wanted = Wanted(room.moments.ravel(), places, height.copy())
+        return cls(room, wanted, rows[use != _TELLING], np.square(rows[use != _SUMMED] * _AGAINST_UNDERFLOW))
 
     def curves(self, path: OutlinePath, heights: Heights, positions_km: Array) -> tuple[Array, Array]:
         """Annual rates, and their doubts: the size of the finest terms. Each is [site, measure x level]."""
-        moments = np.empty((len(positions_km), len(self.moment_places)), np.float32)
-        ring_moments(
-            positions_km, path.axes, self.room, self.room.moments.ravel(), self.moment_places, moments
-        )
-        if degree := self.height_degrees.max(initial=0):
-            moments *= heights.polynomials(positions_km[:, 3], degree + 1)[:, self.height_degrees]
+        moments = np.empty((len(positions_km), len(self.rows.moment_of)), np.float32)
+        factors = heights.polynomials(positions_km[:, 3], self.rows.factor_of.max(initial=0) + 1)
+        ring_moments(positions_km, factors, path.axes, self.room, self.rows, moments)
         rates = moments[:, : len(self.summed)] @ self.summed
         squares = np.square(moments[:, moments.shape[1] - len(self.telling_squares) :]) @ self.telling_squares
         return rates / path.area_km2, np.sqrt(squares) * (_DOUBT_FACTOR / _AGAINST_UNDERFLOW / path.area_km2)
