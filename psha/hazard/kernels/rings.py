@@ -45,7 +45,7 @@ def _unwound(theta: float, east: float, north: float) -> float:
 def _turned(theta: float, aside: float, start: float, end: float, east: float, north: float) -> float:
     """The azimuth at the `end` of a stretch of an edge, from that at its start."""
     cross, dot = aside * (end - start), aside * aside + start * end
-    if abs(cross) >= 0.15 * dot:
+    if abs(cross) >= 0.15 * dot - 1e-9:  # at the site itself, rounding would spoil their ratio
         return _unwound(theta, east, north)
     t = cross / dot  # the arctangent's series is far quicker, and within 1e-10
     return theta - t * (1 - t * t * (1 / 3 - t * t * (1 / 5 - t * t * (1 / 7 - t * t / 9))))

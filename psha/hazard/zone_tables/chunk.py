@@ -65,18 +65,20 @@ def _checked(
     rates: Array,
     doubts: Array,
 ) -> ZoneCurves:
-    """From [site, measure, level] sums. A site is served if no rate is in more doubt than the tolerance."""
-    accuracy, served, ln_factors = (
-        zones[0].setting.accuracy,
-        np.zeros(len(rates), bool),
-        np.zeros(rates.shape[:2]),
-    )
+    """From [site, measure, level] sums. A site is served if no rate is in more doubt than the tolerance.
+
+    `rates` is overwritten, to spare memory.
+    """
+    accuracy = zones[0].setting.accuracy
+    served, ln_factors = np.zeros(len(rates), bool), np.zeros(rates.shape[:2])
     for group in groups:
         served[group.members], ln_factors[group.members] = True, group.ln_factors
-    # Far under the floor rate, a curve ends where the series can no longer tell it from 0.
-    falling = np.minimum.accumulate(np.where(rates > doubts, rates, 0), axis=2)
-    doubts = np.maximum(doubts, np.abs(rates - falling)) + interpolation_errors(falling)
-    served &= (doubts <= accuracy.tolerance * np.maximum(falling, accuracy.floor_rate)).all(axis=(1, 2))
-    falling[~served] = 0
-    by_measure = zip(ln_levels, ln_factors.T, falling.swapaxes(0, 1), strict=True)
+    for own_rates, own_doubts in zip(rates.swapaxes(0, 1), doubts.swapaxes(0, 1), strict=True):
+        # Far under the floor rate, a curve ends where the series can no longer tell it from 0.
+        falling = np.minimum.accumulate(np.where(own_rates > own_doubts, own_rates, 0), axis=1)
+        errors = np.maximum(own_doubts, np.abs(own_rates - falling)) + interpolation_errors(falling)
+        served &= (errors <= accuracy.tolerance * np.maximum(falling, accuracy.floor_rate)).all(axis=1)
+        own_rates[:] = falling
+    rates[~served] = 0
+    by_measure = zip(ln_levels, ln_factors.T, rates.swapaxes(0, 1), strict=True)
     return ZoneCurves(zones, served, [TabulatedCurves.of(*each) for each in by_measure])
