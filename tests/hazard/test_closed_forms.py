@@ -280,3 +280,18 @@ def test_one_law_as_a_formula_and_as_a_table():
         psha.TabulatedRates(*gutenberg_richter_bins(3, 1, 3, 4.73)),
     )
     assert worst_difference(*(rates(job([point(magnitudes=law)])) for law in (formula, table))) < 0.002
+
+
+def test_the_reach_takes_the_right_share_of_a_ragged_zone():
+    """Discs of radius 5 km at a depth of 12 km are in reach within a circle about the site."""
+    corners_km = [(-30, -20), (25, -35), (40, 10), (0, 5), (-10, 30)]
+    law, shape = psha.GutenbergRichter.from_rate(0.05, 2.3, 4.5, 7.0), shapely.Polygon(corners_km)
+    zone = psha.AreaSource(
+        name="zone", outline=outline(*corners_km), depth_km=12.0, magnitudes=law, rupture=psha.Disc(5.0, 0.0)
+    )
+    turns, radius_km = np.linspace(0, 2 * np.pi, 150), np.sqrt(120**2 - 12**2) + 5
+    places_km = np.column_stack([np.cos(turns), np.sin(turns)]) * np.resize([100, 110, 120, 130], (1, 150)).T
+    circles = shapely.buffer(shapely.points(places_km), radius_km, quad_segs=500)
+    expected = 0.05 * shapely.area(shapely.intersection(circles, shape)) / shape.area
+    found = rates(job([zone], "ITA18-Rjb", sites=sites(*places_km), levels=[1e-9], max_distance_km=120))
+    assert found.ravel() == pytest.approx(expected, rel=0.004)

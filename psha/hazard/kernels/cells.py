@@ -19,6 +19,7 @@ from psha.hazard.kernels.views import measure
 
 _CELLS_ABREAST = 12  # about how many cells lie at one distance from a site, and so err alike
 _RAGGED = 1.9  # a piece on a zone's edge is lopsided, and errs as a square this many of its radii wide
+_RAGGED_AT_WALL = 0.15  # a wall cuts such a piece otherwise than the parallelogram that stands for it
 _EDGE_KM = 0.3  # cells need not shrink further as a rupture's edge nears the site
 
 # The stack of waiting cells has further columns: the cell's piece of the outline, or -1. Then distances of
@@ -144,9 +145,10 @@ def find_cells(view: Any, leeway: Leeway, size: int, zone: Zone, site: Array, su
         )
         radius_km = 0.55 * min(a_km + b_km * steepness, 1.42 * max(a_km, b_km))
         has_halves = piece >= 0 and zone.halves[piece] >= 0
+        is_ragged = has_halves and not zone.pieces[piece, outlines.IS_EXACT]
         if has_halves:
             radius_km = zone.pieces[piece, outlines.RADIUS]
-            a_km = max(a_km, 0.0 if zone.pieces[piece, outlines.IS_EXACT] else _RAGGED * radius_km)
+            a_km = max(a_km, _RAGGED * radius_km if is_ragged else 0.0)
         if share == 0 or stack[top, _BEYOND_KM] > radius_km:
             continue
 
@@ -166,7 +168,8 @@ def find_cells(view: Any, leeway: Leeway, size: int, zone: Zone, site: Array, su
             <= steps.tolerance * steps.floor_rate
         )
         at_wall = stack[top, _TO_WALL_KM] < radius_km
-        if fine and at_wall and share > steps.wall_share * max(kept_share, demands.floor_share[size]):
+        wall_share = steps.wall_share * (_RAGGED_AT_WALL if is_ragged else 1.0)
+        if fine and at_wall and share > wall_share * max(kept_share, demands.floor_share[size]):
             fine, across_a = False, a_km >= b_km * steepness
         if fine and max(a_km, b_km) > steps.largest_km:
             fine, across_a = False, a_km >= b_km

@@ -104,7 +104,7 @@ class ZoneRuptures(RuptureSet):
             # One set of cells serves every magnitude, so it can afford to trace a wall finely.
             steps = steps._replace(wall_share=0.002 * accuracy.coarseness)
         if not setting.walls_km:  # the reach is then the only wall, and the motion is weakest there
-            steps = steps._replace(wall_share=3 * steps.wall_share)
+            steps = steps._replace(wall_share=1.5 * steps.wall_share)
         if not setting.has_one_distance and variety < 30:  # a hanging wall has edges that cells do not follow
             steps = scaled(steps, smooth=max(variety / 30, 0.06))
         super().__init__(
