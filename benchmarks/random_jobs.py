@@ -1,9 +1,10 @@
 """Seeded random jobs against a plain quasi-Monte Carlo sum that shares no geometry with the engine.
 
-    python -m benchmarks.random_jobs [--jobs 1000] [--first 10000] [--tables] [--write]
+    python -m benchmarks.random_jobs [--jobs 1000] [--first SEED] [--tables] [--write]
 
-The steps of the quadrature were set on seeds under 1,000, so the default seeds are others. `--write` puts the
-summary into docs/verification.md. `--tables` takes zones alone, and judges the sites that tables serve.
+The steps of the quadrature were set on seeds under 1,000, and the tables' on some from 10,000 too. So the
+default seeds are others. `--tables` takes zones alone, and judges the sites that tables serve. `--write` puts
+the summary into docs/verification.md.
 """
 
 import argparse
@@ -69,12 +70,13 @@ def summary(seeds: np.ndarray, found: np.ndarray) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=1000)
-    parser.add_argument("--first", type=int, default=10_000)
+    parser.add_argument("--first", type=int, help="the first seed: 10,000, or 20,000 with --tables")
     parser.add_argument("--draws", type=int, default=2**13, help="the most, in each of eight replicates")
     parser.add_argument("--tables", action="store_true")
     parser.add_argument("--write", action="store_true")
     options = parser.parse_args()
-    seeds = range(options.first, options.first + options.jobs)
+    first = (20_000 if options.tables else 10_000) if options.first is None else options.first
+    seeds = range(first, first + options.jobs)
     judge = partial(differences, most_draws=options.draws, tables=options.tables)
     with ProcessPoolExecutor(available_cores()) as pool:
         found = np.array(list(pool.map(judge, seeds)), float)

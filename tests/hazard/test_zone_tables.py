@@ -66,6 +66,15 @@ def test_random_maps_match_the_independent_sum(seed):
     assert_as_the_independent_sum(tabulated(random_map(seed, 4)))
 
 
+@pytest.mark.parametrize("seed", [10582, 10796])
+def test_a_kink_in_a_whole_ring_or_a_step_at_the_reach_does_not_pass_the_check(seed):
+    """The first has a disc's edge in a ring that lies wholly in its zone. In the second, few ruptures are in
+    reach."""
+    served, found = tabulated(random_map(seed))
+    listed = psha.run(replace(served, numerics=psha.Numerics(tolerance=0.001))).annual_rate[:, 0, 0, 0]
+    assert found == pytest.approx(listed, rel=0.005, abs=5e-8)
+
+
 @pytest.mark.parametrize("lat", [0.0, 37.7, -64.0, 72.0])
 def test_every_site_feels_the_whole_rate_of_a_zone_with_a_hole_and_an_island(lat):
     """North turns across a zone, most at high latitudes. Leaving that out costs up to 4% here."""

@@ -29,7 +29,7 @@ from psha.seismicity.scaling import Rectangle
 
 # A rupture takes the next count of angles when, from its side to its end, the motion can gain these sigmas.
 _ANGLE_COUNTS, _MOST_GAINS_Z = np.array([8, 16, 32, 64]), (0.1, 0.4, 2.5)
-_ANGLES_FOR_RX, _ANGLES_AT_REACH = 32, 16
+_ANGLES_AT_A_STEP = 32  # the least where the motion jumps: at the reach, or onto a hanging wall
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,4 +159,4 @@ def _angle_counts(
     extents_km = np.hypot(*plane.half_sizes_km(magnitudes).T) + shifts_km.max(axis=1)
     z_per_km = np.interp(rings.edges_km[0] - extents_km, scale.distance_km, scale.z_per_km[0])
     counts = _ANGLE_COUNTS[np.searchsorted(_MOST_GAINS_Z, extents_km * z_per_km)]
-    return np.maximum(counts, _ANGLES_FOR_RX if has_sides else 0 if rings.within_reach else _ANGLES_AT_REACH)
+    return np.maximum(counts, _ANGLES_AT_A_STEP if has_sides or not rings.within_reach else 0)

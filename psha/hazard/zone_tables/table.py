@@ -18,6 +18,7 @@ from psha.hazard.zone_tables.sampling import Sampler
 
 _NEGLIGIBLE = 1e-4  # of a ring's mean rate: a coefficient that is smaller at every level is left out
 _DOUBT_FACTOR = 2.5  # set by experiment, so that an error is seldom more than the doubt
+_KINK_SHARE = 0.15
 _AGAINST_UNDERFLOW = 1e8
 _SERIES_AT_ONCE = 12  # measures x heights, which bounds the memory
 _SITES_AT_ONCE = 512
@@ -50,6 +51,12 @@ class _Table:
             use = np.where(place >= sampler.summed_orders, _TELLING, np.where(is_last, _BOTH, _SUMMED))
             labels.append([use, height, ring_count + ring, degree, 2 * sampler.orders[place] + side])
             coefficients.append(own[kept])
+            if sampler.rings.within_reach:
+                # A whole ring has no moment but the first. Yet a kink in it spoils the mean, by a share of
+                # the last degree.
+                rings, zeros = ring_count + np.arange(len(sampler.rings)), np.zeros(len(sampler.rings), int)
+                labels.append([zeros + _TELLING, zeros, rings, zeros, zeros])
+                coefficients.append(_KINK_SHARE * own[0, :, -1, 0, 0])
             ring_count += len(sampler.rings)
         by_use = np.argsort(np.concatenate([each[0] for each in labels]), kind="stable")
         use, height, ring, degree, wave = np.concatenate(labels, axis=1)[:, by_use]
