@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from psha.arrays import Array
+from psha.errors import located
 from psha.geo.sphere import EARTH_RADIUS_KM
 from psha.gmm.scenarios import SITE_INPUTS, Scenarios
 from psha.hazard.accuracy import USUAL_TOLERANCE
@@ -65,7 +66,8 @@ def by_outline(zones: Sequence[SourceRuptures]) -> list[list[SourceRuptures]]:
 def _size_count(source: SourceRuptures) -> int:
     """About how many magnitudes, times depths, times planes, listing takes for a zone."""
     zone = cast(Zone, source.source.geometries[0])
-    cells = MagnitudeCells.of_law(zone.source.magnitudes, source.setting, Resolution())
+    with located(f"source '{zone.source.name}'"):
+        cells = MagnitudeCells.of_law(zone.source.magnitudes, source.setting, Resolution())
     return zone.variety * len(cells.used()[0])
 
 
