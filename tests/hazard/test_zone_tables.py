@@ -176,6 +176,24 @@ def test_threads_do_not_change_a_bit_of_a_tabulated_map():
     assert np.array_equal(one.uhs, two.uhs, equal_nan=True)
 
 
+def test_a_map_of_several_chunks_is_as_listed_and_resumes_to_the_same_bits(tmp_path, monkeypatch):
+    monkeypatch.setattr("psha.hazard.plan._MOST_SITES_PER_BLOCK", 25)
+    chosen = a_map(sites=grid(1200))
+    calculation = Calculation(chosen)
+    assert (calculation.plan.shares_tables, calculation.chunk_count) == (True, 3)
+
+    def interrupt(done, total):
+        if done == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        psha.run(chosen, tmp_path, progress=interrupt)
+    resumed = psha.run(chosen, tmp_path, resume=True, threads=1)
+    assert resumed.info["resources"]["chunks_resumed"] == 2
+    assert np.array_equal(resumed.annual_rate, psha.run(chosen).annual_rate)
+    assert_as_listed(chosen)
+
+
 def test_a_model_that_gives_no_number_is_refused():
     def broken(imt, magnitude, distance_km, depth_km):
         return np.where(magnitude == 5.5, np.nan, magnitude - 6 - np.log(distance_km + 9)), 0.6

@@ -7,11 +7,12 @@ import sys
 
 import numpy as np
 import pytest
-from builders import job, point, sites
+from builders import job, outline, point, sites
 from distributed import Client, LocalCluster, Worker
 
 import psha
 from psha.jobfile.examples import example_path
+from psha.workflow.calculation import Calculation
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +40,20 @@ def test_workers_need_none_of_the_files_and_give_the_local_result(cluster, cli, 
     remote = psha.run(chosen, scheduler=cluster.scheduler_address, progress=hide_the_inputs)
     assert np.array_equal(remote.annual_rate, local.annual_rate)
     assert np.array_equal(remote.uhs, local.uhs)
+
+
+def test_workers_give_the_local_result_from_zone_tables(cluster):
+    zone = psha.AreaSource(
+        name="zone",
+        outline=outline((-30, -20), (25, -35), (0, 30)),
+        depth_km=8.0,
+        magnitudes=psha.GutenbergRichter(3, 1, 4.5, 6.5),
+        rupture=psha.Rectangle(psha.Scaling(-3.49, 0.91), 1.5, 0.0, 20.0),
+    )
+    chosen = job([zone], "ITA18-Rjb", sites=sites(*np.random.default_rng(0).uniform(-70, 70, (400, 2))))
+    assert Calculation(chosen).plan.shares_tables
+    remote = psha.run(chosen, scheduler=cluster.scheduler_address)
+    assert np.array_equal(remote.annual_rate, psha.run(chosen).annual_rate)
 
 
 def test_killing_a_worker_loses_nothing(cluster, tmp_path):
