@@ -75,7 +75,7 @@ def main() -> int:
     if "PSHA_REFERENCE_DIR" not in os.environ:
         parser.error("set PSHA_REFERENCE_DIR to the folder that holds data/italy.")
     with tempfile.TemporaryDirectory() as scratch:
-        folder = asked.job_only or Path(scratch, "eshm13-sicily")
+        folder = asked.job_only or Path(scratch, f"eshm13-sicily-{asked.side**2}")
         write_job(Path(os.environ["PSHA_REFERENCE_DIR"]), folder, asked.side)
         if asked.job_only:
             return 0

@@ -32,6 +32,7 @@ TARGETS = {
     "region-nga": 40,
     "region-subduction": 40,
 }
+_FOLDER_TARGETS = {"eshm13-sicily-2500": 30}  # as `benchmarks.eshm13` names its job
 _LOWEST_POE = 1e-3
 _FAILED = "**failed**"
 T = TypeVar("T")
@@ -89,8 +90,8 @@ def _row(job: Path, scratch: Path, asked: argparse.Namespace) -> list[str]:
     if ours and peer:
         times = peer.seconds / ours.seconds
         ratio = f"{times:.1f}" if times < 100 else f"{times:.0f}"
-        if name in TARGETS and not asked.side:
-            target = f"{TARGETS[name]}{'' if times >= TARGETS[name] else ': **missed**'}"
+        if (least := (TARGETS | _FOLDER_TARGETS).get(name)) and not asked.side:
+            target = f"{least}{'' if times >= least else ': **missed**'}"
         shares = _attempt(lambda: np.quantile(_differences(result, scratch / "outputs"), [0.5, 0.99]))
         agreement = [_FAILED] * 2 if shares is None else [f"{share:.2%}" for share in shares]
     return [f"`{name}`", sites, _cell(peer), _cell(ours), ratio, target, *agreement]
