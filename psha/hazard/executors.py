@@ -89,8 +89,20 @@ def on_cluster(plan: Plan, chunks: Chunks, dtype: type, address: str) -> Generat
         raise InputError(
             "--scheduler needs Dask. Install psha with its extra: pip install '.[cluster]'."
         ) from None
+
+    class ClosingClient(Client):
+        """Dask leaves a client that fails to start half open. If Python collects it just as another one
+        starts, the two wait for one lock for ever."""
+
+        def start(self, **options: object) -> None:
+            try:
+                super().start(**options)
+            except BaseException:
+                self.close()
+                raise
+
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = ClosingClient(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"cannot reach a Dask scheduler at '{address}' ({error}).") from None
     with client:

@@ -1,5 +1,6 @@
 """A real scheduler and worker processes on loopback."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -81,6 +82,14 @@ def test_the_command_and_a_bad_address(cluster, cli, tmp_path):
     )
     refused = cli("run", example_path("minimal"), "-o", tmp_path, "--scheduler", "nonsense://127.0.0.1")
     assert (refused.status, "cannot reach a Dask scheduler" in refused.err) == (2, True)
+
+
+def test_a_failed_connection_leaves_no_client_open():
+    """Collected as the next client starts, an open one would hang that run."""
+    with pytest.raises(psha.InputError) as refusal:  # whose traceback keeps the client from being collected
+        psha.run(psha.load_job(example_path("minimal")), scheduler="nonsense://127.0.0.1")
+    assert "cannot reach" in str(refusal.value)
+    assert {each.status for each in gc.get_objects() if issubclass(type(each), Client)} == {"closed"}
 
 
 IN_ONE_PROCESS = {
