@@ -69,3 +69,13 @@ def worst_difference(found, expected, floor=1e-5):
     above = expected > floor
     assert above.any()
     return np.abs(found[above] / expected[above] - 1).max()
+
+
+def interrupt_after(chunks):
+    """A `progress` callback that acts as Ctrl-C."""
+
+    def interrupt(done, total):
+        if done == chunks:
+            raise KeyboardInterrupt
+
+    return interrupt

@@ -7,7 +7,7 @@ import numpy as np
 import oracle
 import pytest
 import shapely
-from builders import job, one_magnitude, outline, place, point, sites, worst_difference
+from builders import interrupt_after, job, one_magnitude, outline, place, point, sites, worst_difference
 from random_jobs import model_named, random_map, served_by_tables, tabulated
 from scipy.stats import truncnorm
 
@@ -182,12 +182,8 @@ def test_a_map_of_several_chunks_is_as_listed_and_resumes_to_the_same_bits(tmp_p
     calculation = Calculation(chosen)
     assert (calculation.plan.shares_tables, calculation.chunk_count) == (True, 3)
 
-    def interrupt(done, total):
-        if done == 2:
-            raise KeyboardInterrupt
-
     with pytest.raises(KeyboardInterrupt):
-        psha.run(chosen, tmp_path, progress=interrupt)
+        psha.run(chosen, tmp_path, progress=interrupt_after(2))
     resumed = psha.run(chosen, tmp_path, resume=True, threads=1)
     assert resumed.info["resources"]["chunks_resumed"] == 2
     assert np.array_equal(resumed.annual_rate, psha.run(chosen).annual_rate)

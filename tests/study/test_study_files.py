@@ -3,6 +3,7 @@
 import pandas
 import pytest
 import xarray
+from builders import interrupt_after
 from distributed import LocalCluster
 
 import psha
@@ -90,12 +91,8 @@ def test_many_sites_resume_and_export(cli, path, tmp_path, monkeypatch):
     monkeypatch.setattr("psha.results.maps.write_maps", lambda *_: [])
     chosen, out = psha.load_job(path, MANY_SITES), tmp_path / "out"
 
-    def interrupt(done, total):
-        if done == 3:
-            raise KeyboardInterrupt
-
     with pytest.raises(KeyboardInterrupt):
-        psha.run(chosen, out, progress=interrupt, threads=3)
+        psha.run(chosen, out, progress=interrupt_after(3), threads=3)
     resumed, whole = psha.run(chosen, out, resume=True, threads=1), psha.run(chosen, threads=2)
     assert resumed.info["resources"]["chunks_resumed"] == 3
     xarray.testing.assert_equal(resumed.to_xarray(), whole.to_xarray())

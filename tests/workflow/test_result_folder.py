@@ -15,7 +15,7 @@ import numpy as np
 import pandas
 import pytest
 import xarray
-from builders import job, point, sites
+from builders import interrupt_after, job, point, sites
 
 import psha
 from psha.jobfile.examples import example_path
@@ -76,11 +76,6 @@ def many_sites(count=1200, **more):
 def contents(folder):
     files = (path for path in folder.rglob("*") if path.is_file() and ".unfinished" not in path.parts)
     return {path.relative_to(folder): path.read_bytes() for path in files}
-
-
-def interrupt(done, total):
-    if done == 3:
-        raise KeyboardInterrupt
 
 
 def test_the_main_job_writes_the_contract(cli, tmp_path):
@@ -187,7 +182,7 @@ def test_damaged_and_newer_results_are_refused(tmp_path):
 def test_resume_finishes_with_the_same_result(tmp_path):
     chosen = many_sites()
     with pytest.raises(KeyboardInterrupt):
-        psha.run(chosen, tmp_path, progress=interrupt)
+        psha.run(chosen, tmp_path, progress=interrupt_after(3))
     with pytest.raises(psha.InputError, match=r"unfinished.*--resume"):
         psha.open_result(tmp_path)
     with pytest.raises(psha.InputError, match=r"inputs changed since that run began \(truncation\)"):
